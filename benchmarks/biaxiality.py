@@ -17,14 +17,14 @@ from side_by_side.process import measure
 from side_by_side.runs import BendDeck
 from side_by_side.warp3d_input import Settings, warp3d_input
 
+from femnotch.execution.jobs import solve_model
 from femnotch.files.decks import write_deck
 from femnotch.materials import Material
 from femnotch.meshing import build_fixture, build_mesh
 from femnotch.meshing.extrusion import extrude
 from femnotch.problem import Constraint, Problem
+from femnotch.simulation.plan import ModelPlan
 from femnotch.specimens import Ct, Senb, Sent
-from femnotch.study.plan import ModelPlan
-from femnotch.study.solve import solve_model
 
 STEEL, WIDTH = Material(200e3, 0.3), 50
 DOMAIN = """domain tip

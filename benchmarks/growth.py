@@ -11,10 +11,10 @@ import numpy as np
 from side_by_side import ours
 
 import femnotch
-from femnotch.solver.dissection import dissect
-from femnotch.solver.factor import operations
-from femnotch.solver.tiles import entries
-from femnotch.study.case import build_case
+from femnotch.simulation.case import build_case
+from femnotch.solver.cholesky.dissection import dissect
+from femnotch.solver.cholesky.factor import operations
+from femnotch.solver.cholesky.tiles import entries
 
 # Nested dissection of a solid: n^2 operations and n^(4/3) entries (George; Lipton, Rose and Tarjan).
 THEORY = {"operations": 2, "entries": 4 / 3, "seconds": 2, "memory": 4 / 3}

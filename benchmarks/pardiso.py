@@ -13,8 +13,8 @@ from scipy import sparse
 from femnotch.files.decks import read_deck
 from femnotch.solver.analysis import Analysis
 from femnotch.solver.body import Body
-from femnotch.solver.dissection import cell_unknowns
-from femnotch.solver.factor import Factor
+from femnotch.solver.cholesky.dissection import cell_unknowns
+from femnotch.solver.cholesky.factor import Factor
 
 
 def best(work, repeats):

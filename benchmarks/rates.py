@@ -19,8 +19,8 @@ import femnotch
 from femnotch.files.decks import read_deck
 from femnotch.solver.analysis import Analysis
 from femnotch.solver.body import Body
-from femnotch.solver.factor import operations
-from femnotch.solver.tiles import stored_bytes
+from femnotch.solver.cholesky.factor import operations
+from femnotch.solver.cholesky.tiles import stored_bytes
 
 
 def best(work, repeats=3):

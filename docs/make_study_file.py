@@ -14,9 +14,9 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 
 from femnotch.assessment import Case
 from femnotch.files.tables import TableFile
-from femnotch.study.assessments.keys import CaseKeys
-from femnotch.study.keys import Section, TableKeys
-from femnotch.study.models import ModelKeys
+from femnotch.inputs.keys import Section, TableKeys
+from femnotch.inputs.models import ModelKeys
+from femnotch.sections.assessments.keys import CaseKeys
 from femnotch.study.schema import StudyKeys
 
 PAGE = Path(__file__).with_name("study-file.md")

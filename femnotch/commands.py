@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from femnotch.errors import InputError, suggest, units_checked
+from femnotch.execution.batches import Progress, Settings
 from femnotch.files.ledger import check_replaceable, keeping_ledgers
 from femnotch.files.text import write_bytes
-from femnotch.study.batches import Progress, Settings
-from femnotch.study.plan import DeckSource, ModelPlan
+from femnotch.simulation.plan import DeckSource, ModelPlan
 from femnotch.study.run import StudyResult, run_study
 from femnotch.study.schema import Study, read_study
 
@@ -57,7 +57,7 @@ def check(study: str | Path) -> tuple[Study, dict[str, ModelSize]]:
     """Validate a study and size its models. Solves nothing."""
     checked, sizes = read_study(study), {}
     for plan in (plan for plan in checked.all_models() if not plan.imported):
-        from femnotch.study.memory import expected_bytes, sized_problem
+        from femnotch.execution.memory import expected_bytes, sized_problem
 
         problem = sized_problem(plan)
         sizes[plan.name] = ModelSize(len(problem.mesh.cells), problem.mesh.dofs, expected_bytes(problem))
@@ -73,7 +73,7 @@ def mesh_study(study: str | Path, output: str | Path) -> dict[str, Any]:
     from femnotch.meshing import quality
     from femnotch.report.blocks import picture
     from femnotch.report.meshes import mesh_figure
-    from femnotch.study.case import build_case
+    from femnotch.simulation.case import build_case
 
     qualities = {}
     for plan in _models(study, Path(output)):
@@ -97,8 +97,8 @@ def export(study: str | Path, output: str | Path) -> list[Path]:
     import numpy as np
 
     from femnotch.files.decks import write_deck
-    from femnotch.study.case import build_case
-    from femnotch.study.export_notes import export_notes
+    from femnotch.simulation.case import build_case
+    from femnotch.simulation.export_notes import export_notes
 
     written = []
     for plan in _models(study, Path(output)):
@@ -117,8 +117,8 @@ def export(study: str | Path, output: str | Path) -> list[Path]:
 
 def _last(plan: ModelPlan, column: str) -> float:
     """The largest value of the column that drives a model's deck."""
+    from femnotch.execution.jobs import solve_model
     from femnotch.specimens import BoundaryLayer
-    from femnotch.study.solve import solve_model
 
     direct = "k" if isinstance(plan.specimen, BoundaryLayer) else "displacement" if column == "drive" else "pressure"
     if isinstance(plan.specimen, DeckSource):

@@ -11,8 +11,8 @@ from femnotch.files.tables import TableFile, opened_tables, write_table
 from femnotch.files.tensile import read_tensile
 from femnotch.files.text import write_bytes
 from femnotch.files.unused import warn_of_unused_units
+from femnotch.inputs.quantities import in_unit
 from femnotch.materials.tensile import TensileTest
-from femnotch.study.quantities import in_unit
 
 FORMAT = 1
 _LINES = {

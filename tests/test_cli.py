@@ -97,7 +97,7 @@ def test_check_and_mesh_solve_nothing(project):
 
 
 def test_a_model_too_large_is_refused_with_a_mesh_that_fits(project, monkeypatch):
-    monkeypatch.setattr("femnotch.study.memory.available_bytes", lambda: 0.5e9)
+    monkeypatch.setattr("femnotch.execution.memory.available_bytes", lambda: 0.5e9)
     project.run(project.steel, project.bar(dimension="3d", mesh="standard"), status=2)
     assert 'mesh = "draft"' in project.output
 

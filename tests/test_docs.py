@@ -13,7 +13,7 @@ import typer
 
 import femnotch
 from femnotch import cli
-from femnotch.study.models import ModelKeys
+from femnotch.inputs.models import ModelKeys
 from femnotch.study.schema import StudyKeys, validate
 from tests.conftest import ROOT
 

@@ -1,7 +1,7 @@
 """One material's properties."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -24,6 +24,8 @@ _EITHER = (
     ("critical_distance", "inherent_strength"),
     ("constraint_alpha", "constraint_slope"),
 )
+# Marks a property that no solve may read. Every other one reaches the solver, and so enters the cache's key.
+_NOT_SOLVED = {"solved": False}
 
 
 @checked
@@ -39,21 +41,21 @@ class Material:
     yield_stress: float | None = None
     tensile_strength: float | None = None
     flow_curve: FlowCurve | None = None
-    yield_plateau: bool = False
-    ramberg_osgood: RambergOsgood | None = None
-    toughness: float | None = None
-    critical_distance: float | None = None
-    toughness_j: float | None = None
+    yield_plateau: bool = field(default=False, metadata=_NOT_SOLVED)
+    ramberg_osgood: RambergOsgood | None = field(default=None, metadata=_NOT_SOLVED)
+    toughness: float | None = field(default=None, metadata=_NOT_SOLVED)
+    critical_distance: float | None = field(default=None, metadata=_NOT_SOLVED)
+    toughness_j: float | None = field(default=None, metadata=_NOT_SOLVED)
     # σ0 of the theory of critical distances, which gives L where that is not stated.
-    inherent_strength: float | None = None
+    inherent_strength: float | None = field(default=None, metadata=_NOT_SOLVED)
     # γ, l and σ0 of the notch locus.
-    locus_gamma: float | None = None
-    locus_exponent: float | None = None
-    proportional_limit: float | None = None
+    locus_gamma: float | None = field(default=None, metadata=_NOT_SOLVED)
+    locus_exponent: float | None = field(default=None, metadata=_NOT_SOLVED)
+    proportional_limit: float | None = field(default=None, metadata=_NOT_SOLVED)
     # α and k of BS 7910 Annex N, or else dK/dT in √m, which is below zero.
-    constraint_alpha: float | None = None
-    constraint_exponent: float | None = None
-    constraint_slope: float | None = None
+    constraint_alpha: float | None = field(default=None, metadata=_NOT_SOLVED)
+    constraint_exponent: float | None = field(default=None, metadata=_NOT_SOLVED)
+    constraint_slope: float | None = field(default=None, metadata=_NOT_SOLVED)
 
     def __post_init__(self) -> None:
         if isinstance(self.flow_curve, list | tuple | np.ndarray):
@@ -108,6 +110,11 @@ class Material:
                 f"The flow curve has a proof stress of {curve.proof_stress:.4g} MPa, which is absurd beside a modulus "
                 f"of {modulus:g} MPa. Check the unit of its stress."
             )
+
+    def for_solver(self) -> "Material":
+        """The material with only what a solve may read."""
+        unread: dict[str, Any] = {each.name: each.default for each in fields(self) if each.metadata == _NOT_SOLVED}
+        return replace(self, **unread)
 
     def need(self, name: str, purpose: str) -> Any:
         """A property that may have been left out."""

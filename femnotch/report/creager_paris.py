@@ -8,7 +8,7 @@ from femnotch.arrays import Floats
 from femnotch.report.blocks import Block, Chapter, Heading, Table
 from femnotch.report.chart import Series, chart
 from femnotch.report.histories import sweeps
-from femnotch.study.plan import ModelResult
+from femnotch.simulation.plan import ModelResult
 
 TOLERANCES = (0.05, 0.1)
 

@@ -12,9 +12,9 @@ from femnotch.materials import Material
 from femnotch.report.blocks import COLOURS, Block, Chapter, Table, literal, new_axes, picture
 from femnotch.report.histories import sweeps
 from femnotch.report.line_changes import line_changes
+from femnotch.simulation.plan import ModelResult
 from femnotch.specimens import Ct, Pipe, Senb, Sent, Tube
 from femnotch.specimens.working import trial
-from femnotch.study.plan import ModelResult
 
 SHOWN_LR = (0.5, 0.8, 1.0)
 # A simpler line counts as above Option 3 once it raises the failure load by this share; less is within a mesh's error.

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from femnotch.files.results import read_results
 from femnotch.report.blocks import Block, Chapter, Heading, literal, new_axes, picture
-from femnotch.study.plan import ModelResult
+from femnotch.simulation.plan import ModelResult
 
 J_LABEL = "J (kJ/m²)"
 

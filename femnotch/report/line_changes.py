@@ -5,8 +5,8 @@ from typing import Any
 from femnotch.assessment.line_gaps import Curve, load_gap
 from femnotch.report.blocks import Block, Chapter, Table
 from femnotch.report.chart import Series, chart
-from femnotch.study.cases import geometry_of
-from femnotch.study.plan import ModelPlan
+from femnotch.simulation.cases import geometry_of
+from femnotch.simulation.plan import ModelPlan
 
 Lines = dict[ModelPlan, Curve]
 METHOD = (

@@ -6,7 +6,7 @@ from femnotch.report import creager_paris
 from femnotch.report.blocks import Block, Chapter, Heading, Table
 from femnotch.report.chart import Series, chart
 from femnotch.report.histories import sweeps
-from femnotch.study.plan import ModelResult
+from femnotch.simulation.plan import ModelResult
 
 MOST_CURVES = 12
 HANDBOOKS = {

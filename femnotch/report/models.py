@@ -8,9 +8,9 @@ from femnotch.files.results import read_results
 from femnotch.mesh import Mesh
 from femnotch.report.blocks import Block, Chapter, Heading, Table, picture
 from femnotch.report.meshes import field_figure, mesh_figure, unrolled_wall
+from femnotch.simulation.cases import ResultsSource
+from femnotch.simulation.plan import DeckSource, ModelPlan, ModelResult
 from femnotch.specimens import BoundaryLayer
-from femnotch.study.cases import ResultsSource
-from femnotch.study.plan import DeckSource, ModelPlan, ModelResult
 
 
 def describe(plan: ModelPlan) -> str:

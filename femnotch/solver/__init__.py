@@ -5,8 +5,8 @@ for state in solve(problem, stops=[0.5, 1.0]):
 """
 
 from femnotch.solver.body import State
+from femnotch.solver.increments import solve
 from femnotch.solver.limit import limit_state
 from femnotch.solver.newton import NotConverged
-from femnotch.solver.stepping import solve
 
 __all__ = ["NotConverged", "State", "limit_state", "solve"]

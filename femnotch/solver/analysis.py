@@ -10,9 +10,9 @@ from femnotch.arrays import Floats
 from femnotch.errors import units_checked
 from femnotch.problem import Problem
 from femnotch.solver.body import Body, State, Trial
-from femnotch.solver.compiled import Team, default_threads
-from femnotch.solver.dissection import dissect
-from femnotch.solver.factor import factor_size
+from femnotch.solver.cholesky.dissection import dissect
+from femnotch.solver.cholesky.factor import factor_size
+from femnotch.solver.jit.compiled import Team, default_threads
 from femnotch.solver.linear import LinearSolver
 from femnotch.solver.newton import equilibrium
 

@@ -8,12 +8,13 @@ from femnotch.arrays import Floats
 from femnotch.errors import InputError
 from femnotch.mesh import gauss_points
 from femnotch.problem import Problem
-from femnotch.solver import elements, plasticity
-from femnotch.solver.compiled import Team
-from femnotch.solver.contact import Contact
+from femnotch.solver import kernels as elements
+from femnotch.solver import plasticity
+from femnotch.solver.cholesky.dissection import cell_unknowns
 from femnotch.solver.dilatation import MeanDilatation
-from femnotch.solver.dissection import cell_unknowns
-from femnotch.solver.follower import Follower
+from femnotch.solver.jit.compiled import Team
+from femnotch.solver.terms.contact import Contact
+from femnotch.solver.terms.follower import Follower
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ import numpy as np
 
 from femnotch.arrays import Floats
 from femnotch.problem import Problem
-from femnotch.solver.dissection import cell_unknowns
+from femnotch.solver.cholesky.dissection import cell_unknowns
 
 
 class MeanDilatation:

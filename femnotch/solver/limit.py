@@ -9,8 +9,8 @@ from femnotch.materials import FlowCurve
 from femnotch.problem import Problem
 from femnotch.solver.analysis import Analysis
 from femnotch.solver.body import State
+from femnotch.solver.increments import Control, Stepper
 from femnotch.solver.newton import NotConverged
-from femnotch.solver.stepping import Control, Stepper
 
 # The plateau is reached when the load rises by less than this share as the drive doubles.
 PLATEAU = 0.008

@@ -10,8 +10,8 @@ import numpy as np
 
 from femnotch.arrays import Floats
 from femnotch.solver.body import Body
-from femnotch.solver.dissection import dissect
-from femnotch.solver.factor import Factor, nanoseconds
+from femnotch.solver.cholesky.dissection import dissect
+from femnotch.solver.cholesky.factor import Factor, nanoseconds
 
 # A fresh factor needs two or three iterations; this many mean that it has failed.
 FRESH_LIMIT = 12

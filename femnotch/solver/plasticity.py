@@ -12,8 +12,8 @@ import numpy as np
 
 from femnotch.arrays import Floats
 from femnotch.materials import Material
-from femnotch.solver.compiled import inline, kernel
-from femnotch.solver.tensors import Tensor, Vector
+from femnotch.solver.jit.compiled import inline, kernel
+from femnotch.solver.jit.tensors import Tensor, Vector
 
 # Columns of a point's history: the plastic strain tensor (Cp⁻¹ at finite strain), the equivalent plastic strain, J.
 PLASTIC, EQUIVALENT, VOLUME_RATIO, HISTORY_SIZE = 0, 9, 10, 11

@@ -9,16 +9,16 @@ from typing import Any
 
 from femnotch import __version__
 from femnotch.errors import collect_warnings
+from femnotch.execution.batches import Batches, Progress, Settings
+from femnotch.execution.folder import PAGES, clear_old_results, other_models, sole_use
 from femnotch.files.ledger import is_intact
 from femnotch.files.text import write_text
-from femnotch.study import measures
-from femnotch.study.assessments import AssessmentsResult, run_assessments
-from femnotch.study.batches import Batches, Progress, Settings
-from femnotch.study.cleavage import CleavageResult, run_cleavage
-from femnotch.study.convergence import as_far_as, finer_plan, mesh_changes
-from femnotch.study.folder import PAGES, clear_old_results, other_models, sole_use
-from femnotch.study.late_doubts import add_late_doubts
-from femnotch.study.plan import ModelResult
+from femnotch.sections.assessments import AssessmentsResult, run_assessments
+from femnotch.sections.cleavage import CleavageResult, run_cleavage
+from femnotch.sections.late_doubts import add_late_doubts
+from femnotch.simulation import measures
+from femnotch.simulation.convergence import as_far_as, finer_plan, mesh_changes
+from femnotch.simulation.plan import ModelResult
 from femnotch.study.schema import Study
 
 FORMAT = 1

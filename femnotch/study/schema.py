@@ -13,16 +13,16 @@ from femnotch.errors import InputError, collect_warnings, located
 from femnotch.files.tables import collect_readings
 from femnotch.files.text import collect_files, read_text
 from femnotch.files.unused import warn_of_unused_columns
+from femnotch.inputs.keys import Section
+from femnotch.inputs.materials import MaterialKeys, build_material
+from femnotch.inputs.models import MOST_MODELS, ModelKeys, plan_model, sweep
+from femnotch.inputs.toml import MAX_STUDY_BYTES, parse_toml
 from femnotch.materials import Material
-from femnotch.study.assessments import AssessmentsKeys, AssessmentsPlan, plan_assessments
-from femnotch.study.cleavage import CleavageKeys, CleavagePlan, plan_cleavage
-from femnotch.study.convergence import finer_plan
-from femnotch.study.idle import unused_properties, warn_of_idle_sections
-from femnotch.study.keys import Section
-from femnotch.study.materials import MaterialKeys, build_material
-from femnotch.study.models import MOST_MODELS, ModelKeys, plan_model, sweep
-from femnotch.study.plan import ModelPlan
-from femnotch.study.toml import MAX_STUDY_BYTES, parse_toml
+from femnotch.sections.assessments import AssessmentsKeys, AssessmentsPlan, plan_assessments
+from femnotch.sections.cleavage import CleavageKeys, CleavagePlan, plan_cleavage
+from femnotch.sections.idle import unused_properties, warn_of_idle_sections
+from femnotch.simulation.convergence import finer_plan
+from femnotch.simulation.plan import ModelPlan
 
 FORMAT = 1
 Keys = TypeVar("Keys", bound=Section)

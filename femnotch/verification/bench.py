@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from femnotch import commands
-from femnotch.study.plan import ModelResult
+from femnotch.simulation.plan import ModelResult
 
 MODULUS, POISSON_RATIO, YIELD_STRESS = 215400, 0.3, 615.7
 ELASTIC = f"youngs_modulus = {MODULUS}\npoisson_ratio = {POISSON_RATIO}\n"

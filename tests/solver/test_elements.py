@@ -8,9 +8,9 @@ from scipy.spatial.transform import Rotation
 from skfem.models.elasticity import lame_parameters, linear_elasticity
 
 from femnotch.solver.body import Body
-from femnotch.solver.compiled import Team
-from femnotch.solver.dissection import cell_unknowns
-from femnotch.solver.tensors import eigen
+from femnotch.solver.cholesky.dissection import cell_unknowns
+from femnotch.solver.jit.compiled import Team
+from femnotch.solver.jit.tensors import eigen
 from tests.solver.blocks import ELASTIC, KINDS, MODULUS, RATIO, block, problem
 
 compiled_eigen = numba.njit(lambda tensor: eigen(tensor))

@@ -3,11 +3,11 @@ import pytest
 
 from femnotch.solver import linear
 from femnotch.solver.body import Body
-from femnotch.solver.compiled import Team
-from femnotch.solver.dissection import cell_unknowns, dissect
-from femnotch.solver.factor import Factor, factor_size
-from femnotch.solver.tensors import BATCH
-from femnotch.solver.tiles import stored_bytes
+from femnotch.solver.cholesky.dissection import cell_unknowns, dissect
+from femnotch.solver.cholesky.factor import Factor, factor_size
+from femnotch.solver.cholesky.tiles import stored_bytes
+from femnotch.solver.jit.compiled import Team
+from femnotch.solver.jit.tensors import BATCH
 from tests.solver.blocks import ELASTIC, block, problem, symmetry
 
 

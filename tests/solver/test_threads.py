@@ -1,6 +1,6 @@
 import pytest
 
-from femnotch.solver.compiled import _quotas
+from femnotch.solver.jit.compiled import _quotas
 
 
 @pytest.mark.parametrize(

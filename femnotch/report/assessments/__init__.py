@@ -5,7 +5,7 @@ from femnotch.report.assessments.j_estimates import j_estimates
 from femnotch.report.assessments.overview import overview
 from femnotch.report.assessments.single import assessment
 from femnotch.report.blocks import Chapter, no_result
-from femnotch.study.assessments import AssessmentsResult
+from femnotch.sections.assessments import AssessmentsResult
 
 __all__ = ["chapters"]
 

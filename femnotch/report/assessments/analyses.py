@@ -7,7 +7,7 @@ import numpy as np
 from femnotch.assessment import ConstraintFit
 from femnotch.report.blocks import Block, Chapter, Table
 from femnotch.report.chart import BLACK, GREY, Series, chart
-from femnotch.study.assessments.analyses import MultiSpecimenOutcome, ToughnessOutcome, VolumetricOutcome
+from femnotch.sections.assessments.analyses import MultiSpecimenOutcome, ToughnessOutcome, VolumetricOutcome
 
 DISTANCE = "Distance from the root (mm)"
 WEIGHTS = {"gradient": "(1/X)·∫σ(1 − rχ) dr", "unit": "(1/X)·∫σ dr", "point": "σ(X)"}

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from femnotch.assessment import apparent_toughness, inherent_strength, plane_stress_onset
+from femnotch.inputs.material_tests import DefaultStrengths, NotchTests
+from femnotch.inputs.materials import StudyMaterial
 from femnotch.report.blocks import Block, Chapter, Table
 from femnotch.report.chart import BLACK, Series, chart
-from femnotch.study.material_tests import DefaultStrengths, NotchTests
-from femnotch.study.materials import StudyMaterial
 
 
 def material(name: str, found: StudyMaterial) -> Chapter:

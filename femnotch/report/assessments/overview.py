@@ -7,9 +7,9 @@ import numpy as np
 from femnotch.report.assessments.words import LINES, answer, factor_text, load_text, load_unit, verdict
 from femnotch.report.blocks import Block, Chapter, Table
 from femnotch.report.chart import GREY, Series, chart
+from femnotch.sections.assessments import AssessmentsResult
+from femnotch.sections.assessments.outcome import LOAD_NAMES, Outcome
 from femnotch.specimens.plate import Plate
-from femnotch.study.assessments import AssessmentsResult
-from femnotch.study.assessments.outcome import LOAD_NAMES, Outcome
 
 MOST_ANSWERS = 12
 

@@ -7,10 +7,10 @@ from femnotch.assessment.case import LOAD_UNITS
 from femnotch.materials import FlowCurve, Material
 from femnotch.report.assessments.words import figures
 from femnotch.report.blocks import Table
+from femnotch.sections.assessments.keys import CaseKeys, GeometryKeys
+from femnotch.sections.assessments.outcome import Outcome
+from femnotch.sections.assessments.request import Request
 from femnotch.specimens import GEOMETRIES
-from femnotch.study.assessments.keys import CaseKeys, GeometryKeys
-from femnotch.study.assessments.outcome import Outcome
-from femnotch.study.assessments.request import Request
 
 _SYMBOLS = {
     **{"width": "W", "thickness": "B", "notch_depth": "a", "notch_radius": "ρ", "span": "S", "length": "H"},

@@ -8,7 +8,7 @@ from femnotch.report.assessments import sheet
 from femnotch.report.assessments.words import LINES, answer, factor_text, figures, load_text, load_unit
 from femnotch.report.blocks import Block, Chapter, Heading, Table
 from femnotch.report.chart import BLACK, GREY, Series, chart
-from femnotch.study.assessments.outcome import NotchSizes, Outcome
+from femnotch.sections.assessments.outcome import NotchSizes, Outcome
 
 
 def assessment(outcome: Outcome) -> Chapter:

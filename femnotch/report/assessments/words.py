@@ -3,7 +3,7 @@
 from femnotch.arrays import Values
 from femnotch.assessment import Case
 from femnotch.assessment.monte_carlo import Scatter
-from femnotch.study.assessments.outcome import Outcome
+from femnotch.sections.assessments.outcome import Outcome
 
 LINES = {
     "option-1": "Option 1",

@@ -9,8 +9,8 @@ from femnotch.report.cleavage.master_curve import master_curve_chapter
 from femnotch.report.cleavage.probability import probability_chapter
 from femnotch.report.cleavage.scaling import constraint_chapter, scaling_chapter, weibull_chapter
 from femnotch.report.cleavage.thickness import thickness_chapter
-from femnotch.study.cleavage import CleavageResult
-from femnotch.study.cleavage.locus import layer_materials
+from femnotch.sections.cleavage import CleavageResult
+from femnotch.sections.cleavage.locus import layer_materials
 
 __all__ = ["chapters"]
 

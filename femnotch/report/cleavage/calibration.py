@@ -3,11 +3,11 @@
 from femnotch.cleavage import Calibration, LikelihoodFit
 from femnotch.report.blocks import Block, Chapter, Heading, Picture, Table, literal, new_axes, picture
 from femnotch.report.cleavage import style
-from femnotch.study.cleavage import CleavageResult
-from femnotch.study.cleavage.calibration import FORMS, CalibrationResult, Form, chosen_form
-from femnotch.study.cleavage.keys import CalibrationKeys
-from femnotch.study.cleavage.models import proportional_limit
-from femnotch.study.cleavage.prediction import Prediction
+from femnotch.sections.cleavage import CleavageResult
+from femnotch.sections.cleavage.calibration import FORMS, CalibrationResult, Form, chosen_form
+from femnotch.sections.cleavage.keys import CalibrationKeys
+from femnotch.sections.cleavage.models import proportional_limit
+from femnotch.sections.cleavage.prediction import Prediction
 
 _WHICH_TO_TRUST = (
     "Of Gao's four forms, trust the one with censored tests and one σu most. A test that ended at maximum load or was "

@@ -4,10 +4,10 @@ import numpy as np
 
 from femnotch.report.blocks import Block, Chapter, Picture, Table, literal, new_axes, picture
 from femnotch.report.cleavage import style
+from femnotch.sections.cleavage import CleavageResult, rows
+from femnotch.sections.cleavage.record_match import LOAD_LINE, MOUTH, Reading
+from femnotch.sections.cleavage.records import Findings, ReducedRecord
 from femnotch.specimens import Ct, Senb
-from femnotch.study.cleavage import CleavageResult, rows
-from femnotch.study.cleavage.record_match import LOAD_LINE, MOUTH, Reading
-from femnotch.study.cleavage.records import Findings, ReducedRecord
 
 _PLACES = {MOUTH: "CMOD", LOAD_LINE: "load-line displacement"}
 _ENDS = {

@@ -9,9 +9,9 @@ import numpy as np
 from femnotch.cleavage import locus_factor
 from femnotch.report.blocks import Block, Chapter, Picture, Table, literal, new_axes, picture
 from femnotch.report.cleavage import style
+from femnotch.sections.cleavage import CleavageResult
+from femnotch.sections.cleavage.locus import LocusFit, LocusResult, bar_stress_ratio
 from femnotch.specimens import Senb
-from femnotch.study.cleavage import CleavageResult
-from femnotch.study.cleavage.locus import LocusFit, LocusResult, bar_stress_ratio
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

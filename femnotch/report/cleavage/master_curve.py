@@ -9,9 +9,9 @@ from femnotch.cleavage.master_curve import WINDOW
 from femnotch.cleavage.reference_temperature import SMALL_SET
 from femnotch.report.blocks import Block, Chapter, Heading, Picture, Table, new_axes, picture
 from femnotch.report.cleavage import style
-from femnotch.study.cleavage import CleavageResult
-from femnotch.study.cleavage.master_curve import MasterCurveResult, Row
-from femnotch.study.cleavage.toughness_tests import ToughnessTests
+from femnotch.sections.cleavage import CleavageResult
+from femnotch.sections.cleavage.master_curve import MasterCurveResult, Row
+from femnotch.sections.cleavage.toughness_tests import ToughnessTests
 
 # The page leads with up to this many values of toughness, and with the lowest of any more.
 _MOST_ANSWERS = 12

@@ -8,11 +8,11 @@ from femnotch.cleavage.probability import median_ranks
 from femnotch.errors import InputError
 from femnotch.report.blocks import Block, Chapter, Picture, Table, literal, new_axes, picture
 from femnotch.report.cleavage import style
-from femnotch.study.cleavage import CleavageResult
-from femnotch.study.cleavage.distortion import DISTORTED
-from femnotch.study.cleavage.models import proportional_limit
-from femnotch.study.cleavage.prediction import Prediction, scale_models
-from femnotch.study.cleavage.thickness import bar_families
+from femnotch.sections.cleavage import CleavageResult
+from femnotch.sections.cleavage.distortion import DISTORTED
+from femnotch.sections.cleavage.models import proportional_limit
+from femnotch.sections.cleavage.prediction import Prediction, scale_models
+from femnotch.sections.cleavage.thickness import bar_families
 
 MOST_ANSWERS = 8
 

@@ -6,9 +6,9 @@ from femnotch.cleavage import SmallScaleYielding, constraint_factor
 from femnotch.errors import InputError
 from femnotch.report.blocks import Block, Chapter, Picture, Table, literal, new_axes, picture
 from femnotch.report.cleavage import style
-from femnotch.study.cleavage import CleavageResult
-from femnotch.study.cleavage.models import is_layer, layers
-from femnotch.study.cleavage.scaling import Scaling
+from femnotch.sections.cleavage import CleavageResult
+from femnotch.sections.cleavage.models import is_layer, layers
+from femnotch.sections.cleavage.scaling import Scaling
 
 MOST_ANSWERS = 4
 

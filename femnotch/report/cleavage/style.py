@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from femnotch.arrays import Values
 from femnotch.report.blocks import COLOURS
-from femnotch.study.cleavage import CleavageResult
+from femnotch.sections.cleavage import CleavageResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,9 +6,9 @@ from femnotch.arrays import Floats
 from femnotch.cleavage import least_thickness
 from femnotch.report.blocks import Block, Chapter, Picture, Table, literal, new_axes, picture
 from femnotch.report.cleavage import style
-from femnotch.study.cleavage import CleavageResult
-from femnotch.study.cleavage.prediction import Prediction
-from femnotch.study.cleavage.thickness import ThicknessSeries
+from femnotch.sections.cleavage import CleavageResult
+from femnotch.sections.cleavage.prediction import Prediction
+from femnotch.sections.cleavage.thickness import ThicknessSeries
 
 _SPLIT = (
     "With one σu, K depends on thickness in two ways. The loss of constraint "

@@ -1,6 +1,11 @@
-"""The analytical sections of a study: their keys, their plan and their results."""
+"""Released names. The code is in `femnotch.sections`."""
 
-from femnotch.study.assessments.keys import AssessmentsKeys
-from femnotch.study.assessments.run import AssessmentsPlan, AssessmentsResult, plan_assessments, run_assessments
+from femnotch.sections.assessments import (
+    AssessmentsKeys,
+    AssessmentsPlan,
+    AssessmentsResult,
+    plan_assessments,
+    run_assessments,
+)
 
 __all__ = ["AssessmentsKeys", "AssessmentsPlan", "AssessmentsResult", "plan_assessments", "run_assessments"]

@@ -2,9 +2,9 @@ import math
 
 from femnotch.report.blocks import Picture, Table
 from femnotch.report.cleavage import chapters
+from femnotch.simulation.plan import ModelPlan, Until
 from femnotch.specimens import BoundaryLayer
-from femnotch.study.plan import ModelPlan, Until
-from tests.study.cleavage.fake import CALIBRATION, HEADER, STEEL, FakeSolver, bars, changed, run
+from tests.sections.cleavage.fake import CALIBRATION, HEADER, STEEL, FakeSolver, bars, changed, run
 
 
 def blocks(page, kind):

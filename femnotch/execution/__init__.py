@@ -1,0 +1,1 @@
+"""Where and whether a model is solved: jobs, the cache, memory, a cluster."""

@@ -1,0 +1,138 @@
+"""Solving the models that the post-processors ask for: in this process, side by side, or on a cluster."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from femnotch.files.ledger import remove_own
+from femnotch.files.tables import write_table
+from femnotch.sections.cleavage.rounds import LOADED_FURTHER
+from femnotch.simulation.plan import ModelPlan, ModelResult
+from femnotch.study.schema import Study
+
+if TYPE_CHECKING:
+    from femnotch.execution.jobs import Job
+
+# Called with a model's name and the share of it that is done: None while it waits, and 1 only when it has ended.
+Progress = Callable[[str, float | None], None]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Where models are solved. `threads` are those of each model."""
+
+    threads: int | None = None
+    jobs: int | None = None
+    scheduler: str | None = None
+
+
+@dataclass
+class Batches:
+    """Called with plans, it returns their results. `results` keeps the latest of each model."""
+
+    study: Study
+    folder: Path
+    settings: Settings
+    progress: Progress
+    lock: int | None = None
+    results: dict[str, ModelResult] = field(default_factory=dict)
+    _needs: dict[str, float] = field(default_factory=dict)
+    _runner: Any = None
+
+    def check(self) -> None:
+        """Refuse now what could not be solved later: a model too large, or a scheduler that is not there."""
+        from femnotch.execution.cache import is_finished, usable
+
+        for plan in (plan for plan in self.study.all_models() if not plan.imported):
+            stored = usable(plan, self._folder(plan), True)
+            if stored and is_finished(plan, stored):
+                continue
+            if self.settings.scheduler:
+                self._start_runner()
+            else:
+                self._need(plan)
+
+    def __call__(self, plans: dict[str, ModelPlan]) -> dict[str, ModelResult]:
+        if not plans:
+            return {}
+        from femnotch.execution.jobs import Job, collect, prepare
+
+        jobs, ended, free = list[Job](), dict[str, ModelResult](), self.study.cleavage.free
+        for name, plan in plans.items():
+            whole = name not in self.study.exact and (plan.until is not None or name in free)
+            if plan.imported:
+                from femnotch.simulation.imported import imported_result
+
+                for part in ("fields", ""):
+                    remove_own(self._folder(plan) / part, lambda name: name == "results.h5" or name.endswith(".vtu"))
+                ended[name] = self._finish(imported_result(plan, self._folder(plan)))
+            elif isinstance(found := prepare(plan, self._folder(plan), self.settings.threads, whole), Job):
+                jobs.append(found)
+            else:
+                ended[name] = self._finish(found)
+        if any(job.plan.name in free for job in jobs):
+            (self.folder / LOADED_FURTHER).unlink(missing_ok=True)
+        for job in jobs:
+            self.progress(job.plan.name, None)
+        for job, failure in self._run(jobs):
+            ended[job.plan.name] = self._finish(collect(plans[job.plan.name], job.folder, failure))
+        # In the study's order, whichever ended first.
+        self.results |= (ordered := {name: ended[name] for name in plans})
+        return ordered
+
+    def close(self) -> None:
+        if self._runner:
+            self._runner.close()
+
+    def _run(self, jobs: list[Job]) -> Iterator[tuple[Job, str | None]]:
+        from femnotch.execution.jobs import advance
+
+        def progress(job: Job, share: float | None) -> None:
+            self.progress(job.plan.name, share and min(share, 0.999))
+
+        side_by_side = (self.settings.jobs or 1) > 1 and len(self.study.all_models()) > 1
+        if jobs and (side_by_side or self.settings.scheduler):
+            self._start_runner()
+            yield from self._runner.run(jobs, progress)
+            return
+        for job in jobs:
+            progress(job, 0.0)
+            yield job, advance(job.with_deck(), lambda share: progress(job, share))  # noqa: B023
+
+    def _start_runner(self) -> None:
+        if self._runner:
+            return
+        if self.settings.scheduler:
+            from femnotch.execution.cluster import Cluster
+
+            self._runner = Cluster(self.settings.scheduler, self.settings.jobs)
+        else:
+            from femnotch.execution import memory, workers
+
+            size, room = self.settings.jobs or 1, memory.available_bytes()
+            self._runner = workers.Pool(size, room, lambda job: self._need(job.plan), self.lock)
+
+    def _need(self, plan: ModelPlan) -> float:
+        if plan.name not in self._needs:
+            from femnotch.execution.memory import needed_bytes
+
+            self._needs[plan.name] = needed_bytes(plan, self.settings.threads, self.settings.jobs or 1)
+        return self._needs[plan.name]
+
+    def _folder(self, plan: ModelPlan) -> Path:
+        return self.folder / "models" / plan.name
+
+    def _finish(self, result: ModelResult) -> ModelResult:
+        if earlier := self.results.get(result.plan.name):
+            result.cached &= earlier.cached
+            # Going further is a wish; the model has already given what the study needs.
+            result.status = earlier.status if result.history else result.status
+        if result.history:
+            if result.plan.material.flow_curve or result.plan.imported:
+                result.history |= self.study.cleavage.weibull_columns(result.process_zone())
+            write_table(result.folder / "history.csv", result.history)
+        self.progress(result.plan.name, 1.0)
+        return result

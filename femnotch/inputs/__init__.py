@@ -1,0 +1,1 @@
+"""Study keys, units, materials and models, as the user wrote them."""

@@ -1,0 +1,58 @@
+"""The `tensile_test` of a material: testing machines' files in the place of numbers."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from femnotch.errors import collect_warnings, warn
+from femnotch.files.tensile import read_tensile
+from femnotch.inputs.keys import Area, Length, TableKeys
+from femnotch.materials import FlowCurve
+from femnotch.materials.tensile import TensileTest
+
+_NUMBERS = ("youngs_modulus", "yield_stress", "tensile_strength")
+
+
+class TensileKeys(TableKeys):
+    area: Area | None = None
+    """The cross-section, where the file does not state it."""
+    gauge_length: Length | None = None
+    """The gauge length, where the file does not state it."""
+
+
+TensileTests = Annotated[
+    list[TensileKeys], Field(min_length=1), BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+]
+
+
+def _read(keys: TensileKeys) -> TensileTest:
+    """A study may have many tests, so each warning names its file."""
+    warnings: list[str] = []
+    with collect_warnings(warnings):
+        test = read_tensile(keys.table, keys.area, keys.gauge_length).test
+    for text in warnings:
+        warn(text if text.startswith(str(keys.table)) else f"{keys.file.name}: {text}")
+    return test
+
+
+def tensile_values(files: list[TensileKeys], stated: set[str]) -> dict[str, Any]:
+    """The material's keys that the tests support and the study does not state. Of several tests, the mean."""
+    tests = [_read(keys) for keys in files]
+    # A stated law is the flow curve that the user wants.
+    stated = stated | ({"flow_curve"} if "ramberg_osgood" in stated else set())
+    values: dict[str, Any] = {}
+    for name in (name for name in (*_NUMBERS, "yield_plateau", "flow_curve") if name not in stated):
+        found = [value for test in tests if (value := getattr(test, name)) is not None]
+        if not found:
+            warn(f"{files[0].file.name} gives no {name}: {tests[0].reasons[name]}.")
+        elif name == "yield_plateau":
+            values[name] = any(found)
+        elif name == "flow_curve":
+            strain = max((curve.plastic_strain for curve in found), key=len)
+            values[name] = FlowCurve(strain, np.mean([curve.stress(strain) for curve in found], axis=0))
+        else:
+            values[name] = float(np.mean(found))
+            if max(found) > 1.15 * min(found):
+                warn(f"The tests' {name} runs from {min(found):.4g} to {max(found):.4g} MPa. Their mean is used.")
+    return values

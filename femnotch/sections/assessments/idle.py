@@ -1,0 +1,86 @@
+"""The keys of the analytical sections that have no effect in their context, each with the reason."""
+
+from collections.abc import Iterable, Iterator
+
+from femnotch.inputs.keys import Section, warn_of_idle_keys
+from femnotch.sections.assessments.keys import AssessmentsKeys
+from femnotch.sections.assessments.request import Request
+from femnotch.specimens import Pipe, Sent, Tube
+from femnotch.specimens.plate import Plate
+
+_NO_SCATTER = "no input of this assessment has a distribution"
+
+
+def warn_of_idle_assessment(requests: list[Request]) -> None:
+    """A key counts as used if it is in any member of a sweep."""
+    idle = [dict(_idle(request)) for request in requests]
+    warn_of_idle_keys(requests[0].keys, {key: why for key, why in idle[0].items() if all(key in each for each in idle)})
+
+
+def _idle(request: Request) -> Iterator[tuple[str, str]]:
+    case, keys, specimen = request.case, request.keys, request.case.specimen
+    if not specimen.notch_radius and case.notch_correction != "none":
+        yield "notch_correction", "with no notch_radius this is a crack"
+    if case.notch_correction != "locus" or not specimen.notch_radius:
+        yield "nominal_stress", 'it serves only notch_correction = "locus" on a notch, and is no load'
+    if case.line != "epri":
+        yield "plastic_zone", 'it serves only line = "epri"'
+    if case.stress_intensity is not None:
+        yield "solution", "stress_intensity takes the place of the handbook's K"
+    own_limit = case.limit_load is not None or case.reference_stress is not None
+    if own_limit:
+        yield "collapse", "the given limit_load or reference_stress takes the place of the handbook's"
+    by_state = isinstance(specimen, Plate) or (isinstance(specimen, Pipe) and case.collapse == "net-section")
+    if (own_limit or not by_state) and case.material.toughness_j is None:
+        if keys.model:
+            yield "dimension", f"the limit load is that of model {keys.model}; set that model's dimension"
+        elif own_limit:
+            yield "dimension", "the limit load is the given one, and the toughness is a K"
+        else:
+            yield "dimension", "this limit load is the same in plane strain and plane stress, and the toughness is a K"
+    if not request.distributions:
+        yield from dict.fromkeys(("samples", "seed", "target_probability"), _NO_SCATTER).items()
+    if not keys.test_load:
+        yield "series", "it groups the assessments that have a test_load"
+    if keys.model:
+        return
+    if isinstance(specimen, Tube):
+        yield "notch_to_clamp", "the handbooks take the notch to be far from any support; only a model uses it"
+        if not case.load:
+            yield "lever_arm", "there is no load across the tube"
+    if isinstance(specimen, Sent) and specimen.ends == "pinned":
+        yield "length", "K and the limit load of a pinned strip do not depend on it"
+
+
+def idle_in_analyses(keys: AssessmentsKeys) -> Iterator[tuple[str, Section, dict[str, str]]]:
+    """Each section's place, its keys, and those of them that would do nothing."""
+    for name, volumetric in keys.volumetric.items():
+        if not (volumetric.curve or volumetric.model):
+            idle = ("weight", "definition", "notch_angle", "smoothing", "t_stress_range")
+            yield f"volumetric.{name}", volumetric, dict.fromkeys(idle, "it serves a curve, and there is only a field")
+    for name, fit in keys.toughness_fits.items():
+        if fit.against == "t-stress":
+            yield f"toughness_fits.{name}", fit, {"continuous": "it serves only a fit against the notch radius"}
+
+
+def properties_used(requests: Iterable[Request]) -> Iterator[tuple[str, str]]:
+    """The name of a material, with each of its keys that an assessment of it reads."""
+    for request in requests:
+        case, keys = request.case, request.keys
+        used = ["toughness", "toughness_j", "yield_stress", "tensile_strength"]
+        if case.specimen.thickness:
+            used.append("test_thickness")
+        if case.line == "option-1":
+            used.append("yield_plateau")
+        if case.line == "option-2" or None in (case.material.yield_stress, case.material.tensile_strength):
+            used.append("flow_curve")
+        if case.line == "epri" or (case.line == "option-2" and not case.material.flow_curve):
+            used.append("ramberg_osgood")
+        if case.specimen.notch_radius and case.notch_correction.endswith("method"):
+            used += ["critical_distance", "inherent_strength", "default_strength"]
+        if case.specimen.notch_radius and case.notch_correction == "locus":
+            used += ["locus_gamma", "locus_exponent", "proportional_limit", "flow_curve"]
+        if keys.model_t_stress or keys.model_fields_set & {"t_stress", "constraint_beta", "critical_t_stress"}:
+            slope = case.material.constraint_slope is not None
+            used += ["constraint_slope"] if slope else ["constraint_alpha", "constraint_exponent"]
+        yield from ((request.material_name, key) for key in used)

@@ -1,0 +1,248 @@
+"""The keys of the analytical sections."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
+
+from femnotch.assessment.case import LOAD_UNITS, Correction, Dimension, LineName
+from femnotch.assessment.monte_carlo import MOST_SAMPLES, SAMPLES, TARGET_PROBABILITY
+from femnotch.assessment.volumetric import SMOOTHING, Definition, Weight
+from femnotch.errors import located
+from femnotch.inputs.distributions import number_or_distribution
+from femnotch.inputs.keys import (
+    InputTable,
+    KOrZero,
+    Length,
+    Load,
+    LoadOrZero,
+    Moment,
+    Number,
+    Probability,
+    Radius,
+    Section,
+    SignedK,
+    SignedStress,
+    Stress,
+    StressOrZero,
+    unit,
+)
+from femnotch.inputs.quantities import in_unit
+from femnotch.materials.material import Strength
+from femnotch.specimens.cylinder import Collapse
+from femnotch.specimens.tube import Solution
+
+
+class GeometryKeys(Section):
+    width: Length | None = None
+    """W of a senb, ct or sent; a ct's is measured from the load line."""
+    outer_diameter: Length | None = None
+    """Of a tube or pipe."""
+    thickness: Length | None = None
+    """B, or the wall of a tube or pipe."""
+    notch_depth: Length | None = None
+    """a, from the mouth to the root; a ct's is measured from the load line."""
+    notch_length: Length | None = None
+    """2a of a tube's notch, round the circumference; 2c of a pipe's, along it."""
+    notch_radius: Radius | None = None
+    """ρ at the root; by default 0, a crack."""
+    span: Length | None = None
+    """S between a senb's supports; by default 4W."""
+    length: Length | None = None
+    """A sent's length between its ends; by default 10W."""
+    lever_arm: Length | None = None
+    """From a tube's notch to its load."""
+    notch_to_clamp: Length | None = None
+    """From a tube's notch to its clamp."""
+    ends: Literal["pinned", "clamped"] | None = None
+    """How a sent is pulled; by default pinned."""
+
+
+class CaseKeys(Section):
+    """The fields of a Case that a study sets. Their defaults are the Case's."""
+
+    load: Load | None = None
+    """The force on a senb, ct or sent, or across a tube at its lever arm."""
+    axial_force: LoadOrZero | None = None
+    """Along a tube."""
+    moment: Moment | None = None
+    """The bending moment at a tube's notch."""
+    pressure: StressOrZero | None = None
+    """Inside a pipe or tube."""
+    line: LineName | None = None
+    """The [failure assessment line](assessment.md#lines). Option 3 needs a `model`."""
+    notch_correction: Correction | None = None
+    """How the notch's radius [raises the toughness](assessment.md#toughness)."""
+    lr_basis: Strength | None = None
+    """The strength that divides the reference stress."""
+    cut_off: Strength | None = None
+    """The reference stress that counts as collapse."""
+    dimension: Dimension | None = None
+    """Which limit load, and which relation of K to J."""
+    solution: Solution | None = None
+    """The handbook of a tube's K; by default bs7910."""
+    collapse: Collapse | None = None
+    """The handbook of a tube's or pipe's reference stress; by default bs7910."""
+    plastic_zone: bool | None = None
+    """Whether EPRI's elastic J allows for the plastic zone."""
+    stress_intensity: KOrZero | None = None
+    """K at the stated load, in place of the handbook's."""
+    stress_intensity_ii: SignedK | None = None
+    """K of mode II at the stated load."""
+    stress_intensity_iii: SignedK | None = None
+    """K of mode III at the stated load."""
+    limit_load: Load | None = None
+    """At the yield stress, in place of the handbook's. Where the load is a pressure or moment, so is this."""
+    reference_stress: Stress | None = None
+    """At the stated load, in place of the handbook's."""
+    nominal_stress: Stress | None = None
+    """At the stated load; the notch locus needs it for a custom geometry."""
+    t_stress: SignedStress | None = None
+    """T at the stated load, with its sign."""
+    constraint_beta: Number | None = None
+    """The same as β = T/(σy·Lr)."""
+    critical_t_stress: SignedStress | None = None
+    """T at failure, with its sign."""
+
+
+def _in_load_unit(table: dict[str, Any]) -> dict[str, Any]:
+    """`test_load` and `limit_load` are of the leading load's kind: a force, a moment or a pressure."""
+    given = {key.lower() for key, value in table.items() if value != 0}
+    unit = next((unit.replace("·", "*") for name, unit in LOAD_UNITS.items() if name in given), "N")
+
+    def convert(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: each if key == "distribution" else convert(each) for key, each in value.items()}
+        return [convert(each) for each in value] if isinstance(value, list) else in_unit(value, unit)
+
+    table = dict(table)
+    for key in (key for key in table if key.lower() in ("test_load", "limit_load")):
+        with located(key):
+            table[key] = convert(table[key])
+    return table
+
+
+class AssessmentKeys(GeometryKeys, CaseKeys):
+    """Any key may hold a list, which sweeps, and any input that is a number may hold a distribution."""
+
+    geometry: str | None = None
+    """senb, ct, sent, tube, pipe or custom; see [geometries](assessment.md#geometries)."""
+    material: str | None = None
+    """The material's name; needed only where there are several."""
+    model: str | None = None
+    """The model that gives K and the limit load, and the sizes if they are left out."""
+    volumetric: str | None = None
+    """A `[volumetric]` section, whose notch stress intensity takes the place of K."""
+    model_t_stress: bool = False
+    """Correct the toughness for the model's own T."""
+    samples: Annotated[int, Field(strict=True, ge=1000, le=MOST_SAMPLES)] = SAMPLES
+    """The draws for the failure probability, where an input scatters. Left out, it rises to suit a low target."""
+    target_probability: Probability = TARGET_PROBABILITY
+    """Where an input scatters, the highest failure probability that is acceptable."""
+    seed: Annotated[int, Field(strict=True, ge=0)] = 0
+    """Of those draws."""
+    test_load: Load | None = None
+    """A test's failure load, pressure or moment, to set beside the prediction."""
+    series: str | None = None
+    """A label. Deviations from the tests are averaged over each material and series."""
+    published: dict[str, Number] = Field(default_factory=dict)
+    """Another author's values, by their keys in the summary, to set beside these."""
+
+    _written: list[str] = PrivateAttr(default_factory=list)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _keep_order(cls, table: Any, check: Callable[[Any], Self]) -> Self:
+        keys = check(_in_load_unit(table) if isinstance(table, dict) else table)
+        if isinstance(table, dict):
+            keys._written = [name.lower() for name in table]
+        return keys
+
+    def stated(self) -> dict[str, Any]:
+        """The keys that the study gives, in its order, which a sweep's names follow."""
+        return {name: getattr(self, name) for name in self._written}
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _varies(cls, value: Any, check: Callable[[Any], Any], info: ValidationInfo) -> Any:
+        if isinstance(value, list):
+            return [check(each) for each in value]
+        if info.field_name in GeometryKeys.model_fields.keys() | CaseKeys.model_fields.keys() - {"plastic_zone"}:
+            return number_or_distribution(value, check)
+        return check(value)
+
+
+class CriticalDistanceKeys(Section):
+    models: str | Annotated[list[str], Field(min_length=1)]
+    """Notched models of one material, or the name of their sweep."""
+    failure_loads: list[tuple[Radius, Load]] | InputTable | None = None
+    """Failure loads by notch radius, to find L from where the stress curves cross."""
+
+
+class JEstimateKeys(Section):
+    models: str | Annotated[list[str], Field(min_length=1)]
+    """The models, or the name of their sweep."""
+
+
+class VolumetricKeys(Section):
+    model: str | None = None
+    """The model whose ligament stress is used, in place of `curve`."""
+    curve: InputTable | None = None
+    """Distance from the root and elastic-plastic opening stress."""
+    field: InputTable | None = None
+    """Stresses at points round the root, for the process volume and the worst direction."""
+    weight: Weight = "gradient"
+    """How the stress is weighted up to the effective distance X."""
+    definition: Definition = "2pi"
+    """Whether the notch stress intensity has √(2πX) or √(πX)."""
+    notch_angle: Annotated[Number, Field(ge=0, lt=180), unit("degree")] = 0.0
+    """A V-notch's opening."""
+    smoothing: Annotated[Number, Field(gt=0, le=1)] = SMOOTHING
+    """The width of the smoothing, as a share of the distance."""
+    effective_distance: Length | None = None
+    """X; by default where the relative gradient is least."""
+    t_stress_range: tuple[Radius, Length] | None = None
+    """The two distances that T is extrapolated from; by default X and 4X."""
+
+
+class ToughnessFitKeys(Section):
+    tests: InputTable
+    """Toughness, with notch radius or T-stress."""
+    against: Literal["notch-radius", "t-stress"] = "notch-radius"
+    """Which of the two it is fitted to."""
+    continuous: bool = False
+    """Start the rise with the radius from the level, with no jump."""
+
+
+class MultiSpecimenKeys(Section):
+    records: InputTable
+    """Notch depth, displacement and load, for three or more depths."""
+    thickness: Length
+    """B."""
+    degree: Annotated[int, Field(strict=True, ge=1)] | None = None
+    """Of one polynomial through energy against depth; by default a parabola through each three."""
+    displacements: list[Length] | None = None
+    """Where J is wanted; by default 20 steps to the end of the shortest record."""
+    geometry: Literal["senb", "sent"] | None = None
+    """With `width` and a material, this sets EPRI's J beside it."""
+    width: Length | None = None
+    """W."""
+    material: str | None = None
+    """The material's name; needed only where there are several."""
+    dimension: Literal["plane-stress", "plane-strain"] = "plane-stress"
+    """Which of EPRI's solutions."""
+
+
+class AssessmentsKeys(Section):
+    assessments: dict[str, AssessmentKeys] = Field(default_factory=dict)
+    """Verdicts on the failure assessment diagram."""
+    volumetric: dict[str, VolumetricKeys] = Field(default_factory=dict)
+    """The volumetric method on a stress curve."""
+    critical_distances: dict[str, CriticalDistanceKeys] = Field(default_factory=dict)
+    """The point and line methods on the elastic stresses of models."""
+    j_estimates: dict[str, JEstimateKeys] = Field(default_factory=dict)
+    """EPRI's J and the multi-specimen J beside the domain J of models."""
+    toughness_fits: dict[str, ToughnessFitKeys] = Field(default_factory=dict)
+    """Toughness against notch radius or T-stress."""
+    multi_specimen: dict[str, MultiSpecimenKeys] = Field(default_factory=dict)
+    """J from the records of several notch depths."""

@@ -1,0 +1,74 @@
+"""The volumetric method on a model's ligament, and what an assessment takes from it."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from femnotch.errors import InputError, suggest, warn
+from femnotch.files.columns import TableFile
+from femnotch.sections.assessments import analyses
+from femnotch.sections.assessments.keys import AssessmentKeys, VolumetricKeys
+from femnotch.sections.assessments.request import Request
+from femnotch.simulation.plan import ModelPlan, ModelResult
+
+# An assessment's load may differ this much from the one at which the stress was computed.
+SAME_LOAD = 0.01
+
+
+def check_volumetric(keys: VolumetricKeys, models: dict[str, ModelPlan]) -> None:
+    if keys.curve or keys.field:
+        raise InputError("model gives the stresses. Remove curve and field, or else model.")
+    if keys.model not in models:
+        raise InputError(f"there is no model '{keys.model}'. {suggest(str(keys.model), models)}")
+    if not (models[keys.model].material.flow_curve or keys.effective_distance):
+        raise InputError(f"model '{keys.model}' is elastic, so it has no effective distance. State effective_distance.")
+
+
+def volumetric_of(keys: VolumetricKeys, model: ModelResult) -> analyses.VolumetricOutcome:
+    """At the model's last step. As in Pluvinage's paper, T is read from the elastic stresses at the same load."""
+    if not (elastic := model.elastic_ligament):
+        raise InputError(f"model '{keys.model}' gave no stress along a ligament.")
+    curve = keys.model_copy(update={"curve": TableFile(model.folder / "ligament.csv")})
+    outcome = analyses.volumetric(curve, (elastic["forward_stress_MPa"], elastic["opening_stress_MPa"]))
+    for name in (model.plan.load_column, "k_MPa_sqrt_m"):
+        if name in model.history:
+            outcome.values[name] = float(model.history[name][-1])
+    return outcome
+
+
+def check_request(keys: AssessmentKeys, sections: dict[str, VolumetricKeys]) -> None:
+    if keys.model is None and (keys.volumetric or keys.model_t_stress):
+        raise InputError('volumetric and model_t_stress take their values from a model. Add model = "NAME".')
+    if keys.model_t_stress and keys.model_fields_set & {"t_stress", "constraint_beta", "critical_t_stress"}:
+        raise InputError("model_t_stress gives T. Remove t_stress, constraint_beta and critical_t_stress.")
+    if keys.volumetric is None:
+        return
+    if keys.volumetric not in sections:
+        raise InputError(f"there is no section volumetric.{keys.volumetric}. {suggest(keys.volumetric, sections)}")
+    if sections[keys.volumetric].model != keys.model or sections[keys.volumetric].notch_angle:
+        raise InputError(f"volumetric.{keys.volumetric} must name the model '{keys.model}' too, and no notch_angle.")
+    if keys.notch_correction != "none":
+        raise InputError('the volumetric method has already allowed for the radius. Set notch_correction = "none".')
+
+
+def with_measures(request: Request, model: ModelResult, found: dict[str, analyses.VolumetricOutcome]) -> Request | None:
+    """The request with the notch stress intensity factor and T that it asks for; None, with a warning, without them."""
+    keys, case = request.keys, request.case
+    if not (keys.volumetric or keys.model_t_stress):
+        return request
+    (load,) = case.loads.values()
+    share = load / model.history[model.plan.load_column][-1]
+    t_stress, changes = model.constraint.get("t_stress_MPa", [None])[-1], dict[str, Any]()
+    if keys.volumetric:
+        if not found[keys.volumetric].result or np.any(np.abs(share - 1) > SAME_LOAD):
+            warn(f"volumetric.{keys.volumetric} has no result at this load. Make it the model's `until`.")
+            return None
+        values = found[keys.volumetric].values
+        t_stress, changes = values["t_stress_MPa"], {"stress_intensity": share * values["notch_stress_intensity"]}
+    if keys.model_t_stress:
+        if t_stress is None:
+            warn(f"Model {keys.model} gave no T-stress, so nothing is assessed.")
+            return None
+        changes["t_stress"] = share * t_stress
+    return replace(request, case=replace(case, **changes))

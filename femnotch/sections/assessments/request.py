@@ -1,0 +1,167 @@
+"""From the keys of one [assessments.NAME] to a Case."""
+
+from collections.abc import Iterator
+from dataclasses import MISSING, dataclass, field, fields, replace
+from typing import Any
+
+import numpy as np
+
+from femnotch.assessment import Case
+from femnotch.assessment.case import AT_LOAD, LOAD_UNITS
+from femnotch.assessment.distributions import Distribution
+from femnotch.errors import InputError, suggest, warn
+from femnotch.inputs.distributions import split
+from femnotch.inputs.materials import StudyMaterial, choose_material
+from femnotch.inputs.models import sweep
+from femnotch.materials import Material
+from femnotch.sections.assessments.keys import AssessmentKeys, CaseKeys, GeometryKeys
+from femnotch.simulation.cases import SAME_THICKNESS, UNIT_THICKNESS, DeckSource
+from femnotch.simulation.plan import ModelPlan, ModelResult
+from femnotch.specimens import GEOMETRIES, BoundaryLayer, Custom, Geometry
+from femnotch.specimens.checks import require_choice
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """One assessment. Until its model is solved, the case holds stand-ins for what that gives."""
+
+    name: str
+    keys: AssessmentKeys
+    case: Case
+    material_name: str
+    material: StudyMaterial
+    distributions: dict[str, Distribution]
+    # Those about its keys, which a whole sweep shares.
+    warnings: list[str] = field(default_factory=list)
+
+    def with_model(self, model: ModelResult) -> "Request":
+        assert model.k_per_load
+        assert model.limit_load
+        # A body that straightens under its load has Kr above 1. No credit is taken for that.
+        own = model.failure_line["lr"], np.minimum(model.failure_line["kr_option_3"], 1)
+        line = own if self.case.line == "option-3" else None
+        # A limit load is in proportion to the yield stress.
+        limit = model.limit_load * self.material.strength("yield") / model.plan.material.strength("yield")
+        k = model.k_per_load * self.case.loads[model.plan.load_key]
+        # A toughness_j must turn into K as the model's J did.
+        case = self.case if model.plan.j_constants[1] else replace(self.case, dimension="plane-stress")
+        return replace(self, case=replace(case, stress_intensity=k, limit_load=limit, failure_line=line))
+
+
+def requests(
+    group: str, keys: AssessmentKeys, materials: dict[str, Material], models: dict[str, ModelPlan]
+) -> Iterator[Request]:
+    """One for each combination of the keys that hold lists."""
+    stated = keys.stated()
+    swept = {name for name, value in stated.items() if isinstance(value, list)}
+    sizes, loads = swept & GeometryKeys.model_fields.keys() - {"notch_radius"}, swept & LOAD_UNITS.keys()
+    for given in stated:
+        for cause in sorted(sizes | loads if given in AT_LOAD else sizes if given == "limit_load" else ()):
+            raise InputError(f"{given} holds for one {cause}, so that cannot be a list. Write a section for each.")
+    for name, single in sweep(group, stated):
+        yield _request(name, AssessmentKeys.model_construct(**single), materials, models)
+
+
+def _request(name: str, keys: AssessmentKeys, materials: dict[str, Material], models: dict[str, ModelPlan]) -> Request:
+    values, distributions = split({key: value for key, value in keys if key in keys.model_fields_set})
+    sizes = {key: value for key, value in values.items() if key in GeometryKeys.model_fields}
+    choices = {key: value for key, value in values.items() if key in CaseKeys.model_fields}
+    model = _model(keys, models)
+    material_name = keys.material
+    if material_name is None and model:
+        material_name = next((key for key, each in materials.items() if each is model.material), None)
+    chosen = choose_material(material_name, materials)
+    material = chosen if isinstance(chosen, StudyMaterial) else StudyMaterial(**vars(chosen))
+    if model:
+        choices |= {"stress_intensity": 1.0, "limit_load": choices[model.load_key]}
+        if model.dimension == "plane-stress":
+            choices.setdefault("dimension", model.dimension)
+        if keys.stress_intensity_ii or keys.stress_intensity_iii:
+            warn("The model's limit load ignores the shear of modes II and III, so Lr may be too low.")
+        if keys.line == "option-3":
+            choices["failure_line"] = ([100.0], [0.01])
+            if abs(float(material.strength("yield") / model.material.strength("yield")) - 1) > 0.02:
+                warn("The model's yield stress is not this material's, so its Option 3 line may not hold here.")
+    specimen = _specimen(keys.geometry, sizes, model)
+    if model and isinstance(model.specimen, DeckSource):
+        _check_deck_thickness(specimen.thickness, model)
+    case = Case(specimen, _for_correction(material, keys.notch_correction), **choices)
+    if case.loads and case.leading_load is None:
+        raise InputError(f"{next(iter(case.loads))} is zero. Give the load to assess it at.")
+    if keys.test_load and not case.leading_load:
+        raise InputError("test_load needs a load to compare with. Add load.")
+    material_name = next(key for key, each in materials.items() if each is chosen)
+    return Request(name, keys, case, material_name, material, material.distributions | distributions)
+
+
+def _check_deck_thickness(stated: float | None, deck: ModelPlan) -> None:
+    """An assessment takes a deck's K and limit load as they are, whatever thickness it states itself."""
+    if not (own := deck.meshed_thickness):
+        return
+    if stated and abs(stated / own - 1) > SAME_THICKNESS:
+        warn(
+            f"thickness is {stated:g} mm, but K and the limit load are those of model '{deck.name}', which is {own:g} "
+            "mm thick. Give that model the thickness."
+        )
+    elif own == UNIT_THICKNESS and deck.dimension != "3d" and not (stated or deck.specimen.thickness):
+        warn(f"Model '{deck.name}' has a section of 1 mm, so the loads are for that thickness. Give it `thickness`.")
+
+
+def _model(keys: AssessmentKeys, models: dict[str, ModelPlan]) -> ModelPlan | None:
+    if keys.model is None:
+        if keys.line == "option-3":
+            raise InputError('line = "option-3" comes from finite elements. Add model = "NAME".')
+        return None
+    if keys.model not in models:
+        raise InputError(f"there is no model '{keys.model}'. {suggest(keys.model, models)}")
+    if keys.line == "epri":
+        raise InputError('line = "epri" takes K and the limit load from its handbook. Remove model, or use "option-3".')
+    model = models[keys.model]
+    if isinstance(model.specimen, BoundaryLayer) or not (model.material.flow_curve and model.limit_load):
+        raise InputError(
+            f"model '{keys.model}' has no limit load. Name a specimen with a flow_curve, and leave limit_load on."
+        )
+    theirs = ("stress_intensity", "limit_load", "reference_stress", "solution", "collapse", "axial_force", "moment")
+    for key in sorted(keys.model_fields_set & {*theirs, "pressure", "load"} - {model.load_key}):
+        raise InputError(
+            f"{key} does not go with model, which gives K and the limit for its {model.load_key}. Remove it."
+        )
+    if getattr(keys, key := model.load_key) is None:
+        raise InputError(f"the key '{key}' is missing. Give the {key} to assess the model at.")
+    return model
+
+
+def _specimen(geometry: str | None, sizes: dict[str, Any], model: ModelPlan | None) -> Geometry:
+    if geometry is not None:
+        require_choice("geometry", geometry, GEOMETRIES)
+    if model and isinstance(model.specimen, Geometry):
+        kind = next(name for name, each in GEOMETRIES.items() if isinstance(model.specimen, each))
+        theirs = {"geometry": kind} | vars(model.specimen)
+        for key, value in ({"geometry": geometry or kind} | sizes).items():
+            if value != theirs.get(key):
+                raise InputError(
+                    f"{key} is {value} here but {theirs.get(key, 'not a key')} in model '{model.name}', which gives K "
+                    "and the limit load. Remove it, or name a model that matches."
+                )
+        return model.specimen
+    defaults = {each.name: each.default for each in fields(GEOMETRIES[geometry] if geometry else Custom)}
+    for key in sizes.keys() - defaults.keys():
+        if geometry is None:
+            raise InputError(f"{key} needs the key 'geometry'. {suggest('', GEOMETRIES)}")
+        raise InputError(f"'{key}' does not apply to geometry '{geometry}': it takes {', '.join(defaults)}. Remove it.")
+    for key, default in defaults.items():
+        if default is MISSING and key not in sizes:
+            raise InputError(f"geometry '{geometry}' needs the key '{key}'. Add it.")
+    return GEOMETRIES[geometry or "custom"](**sizes)
+
+
+def _for_correction(material: StudyMaterial, correction: str | None) -> Material:
+    """Each method has its own fit to the notched tests. A Ramberg-Osgood law is used as it is, not as a table."""
+    if material.origins.get("flow_curve") == "ramberg_osgood":
+        material = replace(material, flow_curve=None)
+    fitted = [key for key in ("toughness", "critical_distance") if key in material.origins]
+    if correction != "point-method" or not fitted or not material.notch_tests:
+        return material
+    if (fit := material.notch_tests.fits.get("point-method")) is None:
+        raise InputError("the point method does not fit the material's notch_tests. Use the line method.")
+    return replace(material, **{key: getattr(fit, key) for key in fitted})

@@ -1,0 +1,87 @@
+"""Doubts that set in as a model is loaded. They are said only where they touch a number that the study reports."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from femnotch.arrays import Booleans
+from femnotch.assessment import lr_max
+from femnotch.sections.assessments import AssessmentsPlan
+from femnotch.sections.cleavage import CleavageResult
+from femnotch.sections.cleavage.distortion import DISTORTED
+from femnotch.sections.cleavage.reach import largest_j_used
+from femnotch.simulation.plan import ModelResult
+
+# J may vary this much over the outer half of the contours' reach before it is called path dependent.
+CONTOUR_SPREAD = 0.1
+# Past this plastic strain, the load and J of a plane-stress strip come to differ by 1 to 5 % from mesh to mesh.
+NECKED = 1.0
+
+
+def add_late_doubts(models: dict[str, ModelResult], cleavage: CleavageResult, assessments: AssessmentsPlan) -> None:
+    """A model that no section reads is a result in itself, and so is the whole of its history."""
+    largest_j = largest_j_used(cleavage)
+    whole = {plan.name for each in assessments.j_estimates.values() for plan in each.plans}
+    whole |= {str(each.keys.model) for each in assessments.volumetric.values()}
+    for name, model in models.items():
+        if not model.history or model.plan.imported:
+            continue
+        read = by_domain_j = np.ones(len(model.history["drive"]), bool)
+        if name in largest_j and name not in whole:
+            read = _up_to(cleavage.bodies.j(name) >= largest_j[name])
+            in_domain_j = cleavage.plan.keys.weibull.j == "domain" or "j_esis_kJ_m2" not in model.history
+            by_domain_j = _on_failure_line(model) | (read & in_domain_j)
+            read = read | by_domain_j
+        elif name not in whole and any(request.keys.model == name for request in assessments.requests):
+            read = by_domain_j = _on_failure_line(model)
+        model.warnings += [*_path_dependence(model, by_domain_j), *_large_strains(model, read)]
+        if name not in largest_j:
+            model.warnings += _distortion(model, cleavage)
+
+
+def _up_to(reached: Booleans) -> Booleans:
+    """The increments up to the first that has reached something, since values before it are interpolated."""
+    return np.cumsum(reached) - reached == 0
+
+
+def _on_failure_line(model: ModelResult) -> Booleans:
+    if not model.failure_line or not model.limit_load:
+        return np.zeros(len(model.history["drive"]), bool)
+    return _up_to(model.history[model.plan.load_column] >= model.limit_load * lr_max(model.plan.material))
+
+
+def _path_dependence(model: ModelResult, read: Booleans) -> Iterator[str]:
+    spread = model.history.get("j_spread")
+    if spread is not None and (doubtful := read & (spread > CONTOUR_SPREAD)).any():
+        yield (
+            f"from J = {model.history['j_kJ_m2'][doubtful][0]:.4g} kJ/m² the domain J varies by more than "
+            f"{100 * CONTOUR_SPREAD:.0f} % over the outer contours (j_spread in history.csv). The outermost is used."
+        )
+
+
+def _large_strains(model: ModelResult, read: Booleans) -> Iterator[str]:
+    plan, strains = model.plan, model.history["largest_plastic_strain"]
+    strain = strains[read].max(initial=0)
+    if (curve := plan.material.flow_curve) and len(curve.true_stress) > 1 and strain > curve.plastic_strain[-1]:
+        reach = "has no bound at a crack's tip, and goes" if plan.is_crack else f"reaches {strain:.3g},"
+        yield (
+            f"plastic strain {reach} past the flow curve's last row at {curve.plastic_strain[-1]:.3g}. "
+            "The stress is held level there; extend the curve if the material hardens further."
+        )
+    if (plan.dimension, plan.kinematics) == ("plane-stress", "finite") and strain > NECKED:
+        load = model.history[plan.load_column][np.argmax(strains > NECKED)]
+        yield (
+            f"from a load of {load:.4g} N the root thins in a band one element wide, as plane stress does at finite "
+            'strain, so load and J depend on the mesh by some per cent. Use dimension = "3d" or kinematics = "small".'
+        )
+
+
+def _distortion(model: ModelResult, cleavage: CleavageResult) -> Iterator[str]:
+    """Of the Weibull stress in history.csv. A toughness is never read from such increments."""
+    name = model.plan.name
+    if not (model.plan.material.flow_curve and cleavage.bodies.solved(name)):
+        return
+    for m in cleavage.plan.keys.weibull.m:
+        history = cleavage.bodies.history(name)
+        if (spoilt := history.j[np.isnan(history.weibull_stress(m))]).size:
+            yield f"from J = {spoilt[0]:.4g} kJ/m² at m = {m:g}, {DISTORTED}. It is false from there on."

@@ -1,0 +1,1 @@
+"""One model, from its plan to its result."""

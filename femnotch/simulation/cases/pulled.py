@@ -1,0 +1,43 @@
+"""What the specimens that are pulled apart share."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from femnotch.errors import units_checked
+from femnotch.materials import Material
+from femnotch.simulation.case import Case, meshed_problem
+from femnotch.simulation.plan import ModelPlan
+from femnotch.specimens import Ct, Sent
+
+# Pins and grips are elastic, and this many times as stiff as the specimen.
+GRIP_STIFFNESS = 100
+
+
+def pulled_case(plan: ModelPlan, specimen: Ct | Sent, last_drive: float) -> Case:
+    problem, material = meshed_problem(plan, specimen.thickness), plan.material
+    mesh = problem.mesh
+    with units_checked():
+        grip = Material(GRIP_STIFFNESS * material.youngs_modulus, material.poisson_ratio)
+    in_grip = np.isin(mesh.cells, mesh.nodes("GRIP")).all(axis=1)
+    problem = replace(problem, materials=(material, grip), cell_materials=in_grip.astype(int))
+    # The half beyond the ligament carries the same load; only the half beyond the mid-plane adds to it.
+    halves, pulled, mouth = mesh.dimension - 1, mesh.nodes("PULLED"), mesh.nodes("MOUTH")[0]
+    return Case(
+        problem,
+        2 * halves,
+        gauges={
+            "displacement_mm": lambda state: state.drive,
+            "load_N": lambda state: halves * float(state.reactions[pulled, 1].sum()),
+            "cmod_mm": lambda state: 2 * float(state.displacement[mouth, 1]),
+        },
+        drive_name="load-line displacement in mm",
+        root_set="ROOT",
+        reaction_set="PULLED",
+        mouth_set="MOUTH",
+        last_drive=last_drive,
+        lr_step=0.08,
+        handbook_k=specimen.stress_intensity,
+        limit_problem=problem,
+        load_factor=halves,
+    )

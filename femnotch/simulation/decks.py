@@ -1,0 +1,166 @@
+"""Models that come from a deck: what the deck says of itself, and the case that it makes."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from femnotch.errors import InputError, collect_warnings, located, warn
+from femnotch.files.decks import Deck, read_deck
+from femnotch.files.text import collect_files, read_bytes
+from femnotch.materials import Material
+from femnotch.measures import Front, find_front, tip
+from femnotch.measures.front import NotARoot
+from femnotch.problem import Problem
+from femnotch.simulation import deck_gauges
+from femnotch.simulation.case import Case
+from femnotch.simulation.plan import DeckSource, ModelPlan, Until
+from femnotch.simulation.symmetry import whole_body
+
+# In mm. A notched body that is smaller was most likely drawn in metres.
+SMALLEST_BODY = 1.0
+
+Loaded = tuple[dict[str, str], Deck]
+# The deck that was read last, with the warnings that reading it gave.
+_latest: dict[Path, tuple[Loaded, list[str]]] = {}
+_GIVEN: ContextVar[Loaded | None] = ContextVar("given", default=None)
+
+
+def load_deck(file: Path) -> Loaded:
+    """The digest of each of a deck's files, and the deck. It is read again only if one of them has changed."""
+    if given := _GIVEN.get():
+        return given
+    if not _is_current(file):
+        _latest.clear()
+        warnings: list[str] = []
+        with collect_files({}) as digests, collect_warnings(warnings):
+            _latest[file] = (digests, read_deck(file)), warnings
+    return _latest[file][0]
+
+
+def _is_current(file: Path) -> bool:
+    if file in _latest:
+        with suppress(InputError), collect_files(dict(_latest[file][0][0])) as digests:
+            for part in digests:
+                read_bytes(part)
+            return True
+    return False
+
+
+@contextmanager
+def given_deck(loaded: Loaded) -> Iterator[None]:
+    """Use a deck that was read earlier, perhaps on another machine."""
+    token = _GIVEN.set(loaded)
+    try:
+        yield
+    finally:
+        _GIVEN.reset(token)
+
+
+def plan_deck(name: str, group: str, source: DeckSource, until: Until | None, limit_load: bool) -> ModelPlan:
+    """Building the case also finds whatever is wrong with the deck."""
+    problem = deck_case(source).problem
+    for text in _latest[source.file][1]:
+        warn(text)
+    front = _front(problem, source)[0]
+    whole = whole_body(problem, source, front, deck_gauges.find_loading(problem).axis)
+    return ModelPlan(
+        name,
+        group,
+        source,
+        _root_material(problem, front),
+        until,
+        dimension="plane-stress" if problem.plane_stress else "plane-strain" if whole.slice else "3d",
+        kinematics="finite" if problem.finite_strain else "small",
+        limit_load=limit_load,
+        meshed_thickness=whole.thickness,
+        sharp_tip=front is not None and _is_sharp(problem, front),
+    )
+
+
+def _root_material(problem: Problem, front: Front | None) -> Material:
+    material = problem.materials[_root_materials(problem, front)[0] if front else 0]
+    if not (curve := material.flow_curve):
+        return material
+    # A deck does not say whether it has a yield plateau: that is a flat start, with faster hardening later.
+    rises = np.diff(curve.stress(np.array([0.002, 0.01, 0.018, 0.026, 0.034])))
+    return replace(material, yield_plateau=bool(rises[0] < 0.5 * rises.max()))
+
+
+def _root_materials(problem: Problem, front: Front) -> list[int]:
+    if problem.cell_materials is None:
+        return [0]
+    return np.unique(problem.cell_materials[front.on_root()[problem.mesh.cells].any(axis=1)]).tolist()
+
+
+def _is_sharp(problem: Problem, front: Front) -> bool:
+    sloping = tip.sloping_faces(front.points, tip.surface(problem.mesh), front.ahead, front.tolerance)
+    return not front.on_root()[sloping].any()
+
+
+def deck_case(source: DeckSource) -> Case:
+    deck = load_deck(source.file)[1]
+    problem = deck.problem
+    with located(str(source.file)):
+        loading = deck_gauges.find_loading(problem)
+        front, warnings = _front(problem, source)
+        whole = whole_body(problem, source, front, loading.axis)
+        gauges, checks = {}, []
+        if loading.simple:
+            gauges["displacement_mm"] = deck_gauges.displacement_gauge(loading, whole)
+            gauges["load_N"] = deck_gauges.applied_load_gauge(loading, whole)
+        if source.reaction_set:
+            with located("reaction_set"):
+                reactions = deck_gauges.reaction_gauge(problem, source.reaction_set, loading, whole)
+            if loading.simple and not loading.mixed:
+                checks.append(partial(deck_gauges.check_reactions, source.reaction_set, reactions, gauges["load_N"]))
+            gauges["load_N"] = reactions
+        if source.mouth_set:
+            with located("mouth_set"), collect_warnings(warnings):
+                problem.mesh.nodes(source.mouth_set)
+                if not front:
+                    raise InputError(f"CMOD is measured across the notch, but {warnings[0]}")
+                gauges["cmod_mm"] = deck_gauges.mouth_gauge(problem, source.mouth_set, front)
+
+    warnings += whole.warnings
+    if front and loading.simple and (size := np.ptp(problem.mesh.points, axis=0).max()) < SMALLEST_BODY:
+        warnings.append(f"the body is {size:.3g} mm long, as if its coordinates were in metres. They are read as mm.")
+    if loading.mixed:
+        warnings.append(
+            "it is loaded by both displacements and forces. K and J are those of both, but load_N is only the "
+            "reaction, and there is no limit load."
+        )
+    if front and len(_root_materials(problem, front)) > 1:
+        warnings.append("several materials meet at the notch root. K and Lr use the one with the first *SOLID SECTION.")
+    limit_problem = replace(problem, fixture=replace(problem.fixture, by_travel=True)) if loading.by_force else problem
+    return Case(
+        problem,
+        whole.volume,
+        gauges,
+        drive_name="share of the step",
+        root_set=source.root_set,
+        reaction_set=source.reaction_set,
+        mouth_set=source.mouth_set,
+        frames=deck.frames,
+        last_drive=1.0,
+        j_from_area=deck_gauges.bending_j(problem, front, loading, whole) if front and loading.simple else None,
+        limit_problem=limit_problem if loading.simple and not loading.mixed else None,
+        warnings=warnings,
+        load_factor=whole.load,
+        checks=tuple(checks),
+    )
+
+
+def _front(problem: Problem, source: DeckSource) -> tuple[Front | None, list[str]]:
+    """A named root must have the form of one; one that is only looked for need not be there."""
+    try:
+        front = find_front(problem, source.root_set)
+    except InputError as error:
+        if source.root_set and not isinstance(error, NotARoot):
+            raise InputError(f"root_set: {error}") from None
+        return None, [f"there is no J, since {error}"]
+    return front, [] if front else ["there is no J, since no symmetry plane ends at a notch. Name one with root_set."]

@@ -1,0 +1,21 @@
+"""What an exported deck tells its user of the whole body."""
+
+from femnotch.files.thinning import thinning_of
+from femnotch.simulation.case import Case
+from femnotch.simulation.plan import DeckSource, ModelPlan
+
+
+def export_notes(plan: ModelPlan, case: Case) -> list[str]:
+    notes = []
+    if case.load_factor:
+        thinning = thinning_of(case.problem)
+        factor = case.load_factor * (thinning.ratio if thinning else 1)
+        notes.append(f"The whole body's load is {factor:.10g} times the reactions.")
+        if (parts := case.copies / case.load_factor) > 1:
+            notes.append(f"The whole body's displacement is {parts:g} times that of the loaded nodes.")
+    keys = f"copies = {case.copies:g}"
+    if isinstance(source := plan.specimen, DeckSource):
+        keys = f"copies = {source.copies}"
+        if source.thickness:
+            keys += f" and thickness = {source.thickness:g}"
+    return [*notes, f"In a femnotch study, give this deck or its .dat file {keys}."]

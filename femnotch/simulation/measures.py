@@ -1,0 +1,125 @@
+"""What a model's stored results say of its notch: the elastic ligament, T, Q and the triaxiality."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from femnotch.arrays import Values
+from femnotch.assessment import creager_paris
+from femnotch.files.tables import write_table
+from femnotch.simulation.cases import ResultsSource
+from femnotch.simulation.plan import DeckSource, ModelResult
+from femnotch.specimens import BoundaryLayer, Tube
+from femnotch.specimens.tube_factors import SOLUTIONS, zang_surfaces
+from femnotch.specimens.working import trial
+from femnotch.units import ROOT_MM_PER_ROOT_M, k_from_j
+
+if TYPE_CHECKING:
+    from femnotch.files.results import Stored
+
+# A boundary layer stands for a crack once J/(σy·ρ) has passed this.
+CRACK_LIKE = 20.0
+
+
+def add_measures(result: ModelResult, stored: Stored) -> None:
+    """Fill in the result, and write its tables."""
+    if "elastic_ligament" not in stored.groups:
+        return
+    history, rates, elastic = result.history, stored.about["elastic_rates"], stored.about.get("elastic", {})
+    # The drive that would bring a linear elastic body to each step's load.
+    column = result.plan.load_column if rates.get(result.plan.load_column) else "drive"
+    drives = history[column] / rates[column]
+    _add_elastic_ligament(result, stored, float(drives[-1]))
+    table = {name: history[name] for name in (next(iter(history)), column, "j_kJ_m2") if name in history}
+    specimen = result.plan.specimen
+    if isinstance(specimen, Tube) and result.k_per_load:
+        result.notch_depth, result.handbook_ratios = specimen.half_length, _handbook_ratios(specimen, result.k_per_load)
+    elif not isinstance(specimen, BoundaryLayer):
+        result.notch_depth = getattr(specimen, "notch_depth", elastic.get("notch_depth", 0.0))
+    if "t_stress" in elastic:
+        table["t_stress_MPa"] = elastic["t_stress_start"] + elastic["t_stress"] * drives
+        if result.notch_depth and elastic["j_mid"] > 0:
+            k = k_from_j(elastic["j_mid"], *result.plan.j_constants) * ROOT_MM_PER_ROOT_M
+            result.biaxiality = float(elastic["t_stress"] * math.sqrt(math.pi * result.notch_depth) / k)
+    if steps := stored.groups.get("constraint"):
+        stations = stored.groups["j"]["stations"]
+        table["opening_stress_MPa"] = steps["opening_stress"]
+        table["triaxiality"] = steps["triaxiality"][:, np.abs(stations).argmin()]
+        if len(stations) > 1:
+            result.front_triaxiality = stations, steps["triaxiality"][-1]
+            along = {
+                f"triaxiality_z{at:.4g}": values for at, values in zip(stations, steps["triaxiality"].T, strict=True)
+            }
+            write_table(result.folder / "triaxiality_front.csv", dict(list(table.items())[:1]) | along)
+    if "t_stress_MPa" in table or steps:
+        result.constraint = table
+        write_table(result.folder / "constraint.csv", table)
+
+
+def _add_elastic_ligament(result: ModelResult, stored: Stored, drive: float) -> None:
+    specimen, history = result.plan.specimen, result.history
+    table = {
+        name: values * (drive if name.endswith("MPa") else 1)
+        for name, values in stored.groups["elastic_ligament"].items()
+    }
+    if not isinstance(specimen, DeckSource | ResultsSource) and specimen.notch_radius:
+        if "k_MPa_sqrt_m" in history:
+            k = history["k_MPa_sqrt_m"][-1]
+            table["creager_paris_MPa"] = np.asarray(creager_paris(k, specimen.notch_radius, table["distance_mm"]))
+        if not isinstance(specimen, BoundaryLayer):
+            nominal = specimen.nominal_stress(history[result.plan.load_column][-1])
+            result.stress_concentration = float(table["opening_stress_MPa"][0] / nominal)
+    result.elastic_ligament = table
+    write_table(result.folder / "ligament_elastic.csv", table)
+
+
+def _handbook_ratios(tube: Tube, k_per_load: float) -> dict[str, tuple[float, bool]]:
+    def mid_wall(tube: Tube, membrane: Values, bending: Values) -> Values:
+        return np.add(*zang_surfaces(tube, membrane, bending)) / 2
+
+    found, root = {}, math.sqrt(math.pi * tube.half_length) / ROOT_MM_PER_ROOT_M
+    for name, solution in (SOLUTIONS | {"zang_mid_wall": mid_wall}).items():
+        with trial() as attempt:
+            ratio = float(solution(tube, *tube.stresses(1.0)) * root / k_per_load)
+        found[name] = ratio, not attempt.warnings
+    return found
+
+
+def summary(model: ModelResult) -> dict[str, Any]:
+    """A model's entries in summary.json. T, Q and the triaxiality are those of its last step."""
+    found: dict[str, Any] = {"k_per_load": model.k_per_load, "stress_concentration": model.stress_concentration}
+    for name in ("t_stress_MPa", "q", "triaxiality"):
+        if name in model.constraint:
+            found[name] = value if math.isfinite(value := float(model.constraint[name][-1])) else None
+    if model.handbook_ratios:
+        found["handbook_k_ratios"] = {name: ratio for name, (ratio, _) in model.handbook_ratios.items()}
+    return found
+
+
+def add_q(models: Iterable[ModelResult]) -> None:
+    """Q = (σ − σ_ssy)/σy on the ligament at r = 2J/σy, for each model whose material has a boundary layer with no T."""
+    measured = [model for model in models if "opening_stress_MPa" in model.constraint]
+    for model in measured:
+        same = [other for other in measured if other.plan.material is model.plan.material]
+        layers = [other for other in same if other.plan.kinematics == model.plan.kinematics] + same
+        reference = next((stress for layer in layers if (stress := _small_scale_stress(layer)) is not None), None)
+        if reference is not None:
+            difference = model.constraint["opening_stress_MPa"] - reference
+            model.constraint["q"] = difference / model.plan.material.strength("yield")
+            write_table(model.folder / "constraint.csv", model.constraint)
+
+
+def _small_scale_stress(model: ModelResult) -> float | None:
+    """The opening stress at 2J/σy in a boundary layer that has blunted enough to forget its radius."""
+    layer = model.plan.specimen
+    if not isinstance(layer, BoundaryLayer) or layer.t_stress:
+        return None
+    opening = model.history["j_kJ_m2"] / model.plan.material.strength("yield")
+    stresses = model.constraint["opening_stress_MPa"]
+    # Much later the cells at the root are distorted.
+    settled = stresses[(opening >= CRACK_LIKE * layer.notch_radius) & np.isfinite(stresses)]
+    return float(np.median(settled)) if len(settled) else None

@@ -1,0 +1,79 @@
+"""From a model's stored results to its tables and warnings."""
+
+from pathlib import Path
+
+import numpy as np
+
+from femnotch.arrays import Floats
+from femnotch.errors import collect_warnings
+from femnotch.files.results import Stored
+from femnotch.files.tables import write_table
+from femnotch.simulation.failure_line import failure_line
+from femnotch.simulation.goal import NO_STEP, goal_of
+from femnotch.simulation.measures import add_measures
+from femnotch.simulation.plan import ModelPlan, ModelResult
+from femnotch.specimens import BoundaryLayer
+from femnotch.units import k_from_j
+
+
+def model_result(plan: ModelPlan, folder: Path, stored: Stored) -> ModelResult:
+    """Also writes the tables that need nothing but the model."""
+    about, groups = stored.about, stored.groups
+    history, goal = dict(groups["history"]), goal_of(plan, about)
+    result = ModelResult(plan, folder, "complete" if history else "failed", history, about["dofs"], about["seconds"])
+    result.limit_load = about.get("limit_load") if plan.limit_load else None
+    result.limit_words = about.get("limit_words", "")
+    result.k_per_load, result.counts, result.warnings = (
+        about.get("k_per_load"),
+        about["counts"],
+        list(about["warnings"]),
+    )
+    if not goal.reached(history) and (goal.required or not history):
+        result.status = "stopped" if history else "failed"
+        shown = [name for name in dict.fromkeys([goal.column, "displacement_mm", plan.load_column]) if name in history]
+        place = ", ".join(f"{name} = {history[name][-1]:.5g}" for name in shown) or "the first step"
+        result.warnings.append(
+            f"it stopped at {place}, short of {goal.column} = {goal.value:.5g}, since {about['stopped']}. "
+            f"Its {len(history.get('drive', ()))} converged steps are kept."
+        )
+    elif not goal.reached(history) and str(about["stopped"]).startswith(NO_STEP):
+        result.warnings.append(f"it ends early, after {len(history['drive'])} steps, since {about['stopped']}.")
+    if not history:
+        return result
+    if "ligament" in groups:
+        write_table(folder / "ligament.csv", groups["ligament"])
+    if "j" in groups:
+        _write_j(result, groups["j"])
+    add_measures(result, stored)
+    if result.limit_load and result.k_per_load:
+        with collect_warnings(result.warnings):
+            result.failure_line = failure_line(result)
+        write_table(folder / "fal.csv", result.failure_line)
+    result.warnings += _layer_warnings(result)
+    return result
+
+
+def _write_j(result: ModelResult, j: dict[str, Floats]) -> None:
+    history, reaches = result.history, j["reaches"]
+    rings = j["values"] @ j["lengths"] / j["lengths"].sum()
+    outer = rings[:, reaches >= reaches[-1] / 2]
+    history["j_mid_kJ_m2"] = j["values"][:, -1, np.abs(j["stations"]).argmin()]
+    history["j_spread"] = np.ptp(outer, axis=1) / np.abs(rings[:, -1])
+    first = {name: history[name] for name in list(history)[:1]}
+    by_ring = {f"j_ring{ring + 1}_r{reach:.4g}": rings[:, ring] for ring, reach in enumerate(reaches)}
+    write_table(result.folder / "j_rings.csv", first | by_ring)
+    by_station = {f"j_z{station:.4g}": j["values"][:, -1, index] for index, station in enumerate(j["stations"])}
+    write_table(result.folder / "j_front.csv", first | by_station)
+
+
+def _layer_warnings(result: ModelResult) -> list[str]:
+    material, history = result.plan.material, result.history
+    if not isinstance(result.plan.specimen, BoundaryLayer) or "j_kJ_m2" not in history:
+        return []
+    k = k_from_j(history["j_kJ_m2"][-1], material.youngs_modulus, material.poisson_ratio)
+    if abs(error := (k / history["k_MPa_sqrt_m"][-1]) ** 2 - 1) <= 0.03:
+        return []
+    return [
+        f"at the last step J is {100 * error:+.0f} % from K²(1 − ν²)/E, so yielding is no longer small-scale. "
+        "Lower `until`, or raise notch_radius, which sets the size of the disc."
+    ]

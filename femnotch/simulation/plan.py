@@ -1,0 +1,134 @@
+"""One model of a study, before and after it is solved. Loads nothing heavy."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from femnotch.arrays import Floats
+from femnotch.errors import InputError, suggest
+from femnotch.materials import Material
+from femnotch.simulation.cases import KINDS, DeckSource, Kind, ResultsSource, geometry_of
+from femnotch.specimens import BoundaryLayer, Ct, Pipe, Senb, Sent, Tube
+
+if TYPE_CHECKING:
+    from femnotch.cleavage import ProcessZone
+
+Quantity = Literal["j", "displacement", "load", "pressure", "k", "lr"]
+
+
+@dataclass(frozen=True)
+class Until:
+    """Load a model until a quantity reaches a value. `j` is J_ESIS where there is one, else the domain J."""
+
+    quantity: Quantity
+    value: float
+
+
+@dataclass(frozen=True, eq=False)
+class ModelPlan:
+    """`group` is the [models.NAME] that a sweep came from. `until` is None where the study states none."""
+
+    name: str
+    group: str
+    specimen: Senb | Ct | Sent | Tube | Pipe | BoundaryLayer | DeckSource | ResultsSource
+    material: Material
+    until: Until | None = None
+    dimension: str = "3d"
+    kinematics: str = "finite"
+    supports: str = "rollers"
+    mesh: str | float = "standard"
+    limit_load: bool = True
+    mesh_convergence: bool = False
+    # The SHA-256 of each file that the model itself is read from, such as a deck and its includes.
+    sources: dict[str, str] = field(default_factory=dict)
+    # What a deck or another solver's results show: the thickness that their volumes go with, and a tip with no radius.
+    meshed_thickness: float | None = None
+    sharp_tip: bool = False
+
+    @property
+    def kind(self) -> Kind:
+        return KINDS[geometry_of(self.specimen)]
+
+    @property
+    def imported(self) -> bool:
+        """Whether another solver has solved it."""
+        return isinstance(self.specimen, ResultsSource)
+
+    @property
+    def load_column(self) -> str:
+        """The history's column that is the load: load_N, or a pipe's pressure_MPa. The limit load is in its unit."""
+        return self.kind.load_column
+
+    @property
+    def load_key(self) -> str:
+        """The same as a key of a study: load or pressure."""
+        return self.load_column.split("_")[0]
+
+    @property
+    def is_crack(self) -> bool:
+        return self.sharp_tip or getattr(self.specimen, "notch_radius", None) == 0
+
+    @property
+    def j_constants(self) -> tuple[float, float]:
+        """E and ν for `k_from_j` and `j_from_k`. In plane stress, as in a tube's wall, J = K²/E: ν counts as zero."""
+        thin = self.dimension == "plane-stress" or isinstance(self.specimen, Tube)
+        return self.material.youngs_modulus, 0.0 if thin else self.material.poisson_ratio
+
+
+@dataclass(eq=False)
+class ModelResult:
+    """`history` holds the columns of history.csv: a row for each converged step, without the unloaded state."""
+
+    plan: ModelPlan
+    folder: Path
+    status: Literal["complete", "stopped", "failed"]
+    history: dict[str, Floats] = field(default_factory=dict)
+    dofs: int = 0
+    seconds: float = 0.0
+    cached: bool = False
+    limit_load: float | None = None
+    # T·√(πa)/K on the mid-plane, and the elastic stress at the root over the handbook's nominal stress.
+    biaxiality: float | None = None
+    stress_concentration: float | None = None
+    # The columns of ligament_elastic.csv, which is at the last step's load, and of constraint.csv.
+    elastic_ligament: dict[str, Floats] = field(default_factory=dict)
+    constraint: dict[str, Floats] = field(default_factory=dict)
+    # The a of the biaxiality in mm; the stations of a 3D front, with their triaxiality at the last step.
+    notch_depth: float = 0.0
+    front_triaxiality: tuple[Floats, Floats] | None = None
+    # For a tube: each handbook's K over the model's, and whether the tube is within the handbook's range.
+    handbook_ratios: dict[str, tuple[float, bool]] = field(default_factory=dict)
+    # Elastic K in MPa√m for each unit of the load column, from the model's own elastic J.
+    k_per_load: float | None = None
+    # How the body was held and loaded for its limit load.
+    limit_words: str = ""
+    # The columns of fal.csv.
+    failure_line: dict[str, Floats] = field(default_factory=dict)
+    counts: dict[str, float] = field(default_factory=dict)
+    # For each column, the largest relative departure from the next mesh's, where that was asked for.
+    mesh_changes: dict[str, float] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def j(self) -> Floats:
+        """The J that tests are compared with: J_ESIS where there is one, else the domain J."""
+        return self.history.get("j_esis_kJ_m2", self.history.get("j_kJ_m2"))  # type: ignore[return-value]
+
+    def process_zone(self) -> ProcessZone:
+        """The stored integration points, a row for each row of the history."""
+        from femnotch.files.results import read_process_zone
+
+        return read_process_zone(self.folder / "results.h5")
+
+
+def choose_models(names: str | list[str], models: dict[str, ModelPlan]) -> list[ModelPlan]:
+    """The named models, and those of the named sweeps."""
+    chosen: dict[str, ModelPlan] = {}
+    for name in [names] if isinstance(names, str) else names:
+        if not (named := {key: plan for key, plan in models.items() if name in (key, plan.group)}):
+            known = dict.fromkeys([*(plan.group for plan in models.values()), *models])
+            raise InputError(f"there is no model or sweep '{name}'. {suggest(name, known)}")
+        chosen |= named
+    return list(chosen.values())

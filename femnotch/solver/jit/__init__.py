@@ -1,0 +1,1 @@
+"""What compiled kernels need: the compiler, its cache, threads and small tensors."""

@@ -1,0 +1,1 @@
+"""What adds force or stiffness beside the elements."""

@@ -1,0 +1,254 @@
+"""Stored results: when they serve, when they are continued, and that nothing stale or damaged does."""
+
+import cProfile
+import os
+import pstats
+from dataclasses import replace
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+import femnotch
+from femnotch.errors import warn
+from femnotch.execution import cache
+from femnotch.execution import jobs as solve
+from femnotch.simulation import case, loading
+from femnotch.solver import NotConverged
+from femnotch.solver.increments import Stepper
+from femnotch.solver.jit.kernel_cache import CheckedFiles
+from femnotch.study.schema import read_study
+from tests.conftest import ROOT
+
+SHORT = {"until": {"displacement": 0.4}, "supports": "pinned", "limit_load": False}
+
+
+def inputs(project, *sections):
+    return cache.inputs_of(read_study(project.write(*sections)).models["bar"])
+
+
+def exported_deck(project):
+    """A small deck whose elastic constants stand in an included file."""
+    project.write(project.elastic, project.bar(**SHORT))
+    text = femnotch.export("study.toml", "decks")[0].read_text()
+    start = text.index("\n", text.index("*ELASTIC")) + 1
+    Path("bar.inp").write_text(text[:start] + "*INCLUDE, INPUT=steel.inc" + text[text.index("\n", start) :])
+    Path("steel.inc").write_text("200000, 0.3\n")
+    return project.model("bar", geometry="deck", file="bar.inp", copies=2)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        *({key: 10} for key in ("width", "thickness", "notch_depth")),
+        *({"notch_radius": 1.2000001}, {"span": 80}, {"dimension": "plane-stress"}, {"kinematics": "small"}),
+        *({"supports": "pinned"}, {"mesh": 0.7}, {"limit_load": False}),
+    ],
+    ids=str,
+)
+def test_each_key_of_a_model_is_in_its_hash(project, keys):
+    base = {"notch_depth": 4}
+    assert inputs(project, project.steel, project.bar(**base | keys)) != inputs(
+        project, project.steel, project.bar(**base)
+    )
+
+
+def test_a_material_counts_by_what_the_solver_uses(project):
+    steel = project.elastic + "yield_stress = 500\nflow_curve = 'curve.csv'\n"
+    Path("curve.csv").write_text("plastic_strain,true_stress_MPa\n0,500\n1,900\n")
+    first = inputs(project, steel, project.bar())
+    assert inputs(project, "title = 'new'", steel + "toughness = 80\n", project.bar(until={"j": 5})) == first
+    for old, new in (("215400", "215401"), ("0.3", "0.31"), ("= 500", "= 501")):
+        assert inputs(project, steel.replace(old, new), project.bar()) != first
+    Path("curve.csv").write_text("plastic_strain,true_stress_MPa\n0,500\n1,901\n")
+    assert inputs(project, steel, project.bar()) != first
+
+
+def test_an_included_file_counts_by_its_contents(project):
+    deck = exported_deck(project)
+    project.run(deck)
+    load, facts = project.table()["load_N"][-1], os.stat("steel.inc")
+    assert project.run(deck)["models"]["bar"]["cached"]
+    Path("steel.inc").write_text("100000, 0.3\n")
+    os.utime("steel.inc", ns=(facts.st_atime_ns, facts.st_mtime_ns))
+    summary = project.run(deck)
+    assert project.table()["load_N"][-1] == pytest.approx(load / 2, rel=1e-3)
+    assert list(summary["inputs"]["sha256"]) == ["study.toml", "bar.inp", "steel.inc"]
+
+
+def test_a_deck_that_changes_during_the_run_is_not_solved_under_its_old_hash(project):
+    study = project.write(exported_deck(project))
+    with pytest.raises(femnotch.InputError, match=r"steel\.inc has changed"):
+        femnotch.run(study, "results", progress=lambda *_: Path("steel.inc").write_text("100000, 0.3\n"))
+
+
+def test_any_file_of_the_solver_is_in_the_hash(tmp_path, monkeypatch):
+    def digest(name):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text("new = 1")
+        return cache._code_digest.__wrapped__()
+
+    monkeypatch.setattr(cache, "__file__", str(tmp_path / "study" / "cache.py"))
+    digests = [digest(name) for name in ("solver/a.py", "novel/deep/b.py", "specimens/tables/c.csv", "report/d.py")]
+    assert len(set(digests[:3])) == 3
+    assert digests[3] == digests[2]
+
+
+def test_a_solve_runs_no_code_that_the_hash_leaves_out(project):
+    deck = exported_deck(project).replace("models.bar", "models.deck")
+    sizes = {"width": 18, "thickness": 9, "notch_depth": 9, "notch_radius": 1, "dimension": "plane-strain"}
+    sections = [
+        project.bar(until={"j": 5}),
+        project.model("ct", geometry="ct", **sizes, mesh="draft", limit_load=False, until={"k": 10}),
+        project.model("layer", geometry="boundary-layer", mesh="draft", until={"k": 2}),
+    ]
+    plans = read_study(project.write(project.steel, deck, *sections)).models
+    jobs = [solve.prepare(plan, Path(name), 1).with_deck() for name, plan in plans.items()]
+    with cProfile.Profile() as profile:
+        assert [solve.advance(job) for job in jobs] == [None] * 4
+    package = Path(femnotch.__file__).parent
+    files = {Path(file) for file, _, _ in pstats.Stats(profile).stats}
+    parts = {part for file in files if file.is_relative_to(package) for part in file.relative_to(package).parts}
+    assert {"solver", "meshing", "measures"} < parts
+    assert not parts & set(cache.NOT_NUMERICS)
+
+
+def flip_a_bit(path):
+    data = bytearray(path.read_bytes())
+    data[len(data) // 2] ^= 1
+    path.write_bytes(data)
+
+
+def rewrite_a_column(path):
+    with h5py.File(path, "r+") as file:
+        file["history/load_N"][-1] *= 2
+
+
+@pytest.mark.parametrize(
+    ("name", "damage", "cached"),
+    [
+        ("results.h5", flip_a_bit, False),
+        ("results.h5", rewrite_a_column, False),
+        ("results.h5", lambda path: os.truncate(path, 999), False),
+        (".femnotch", flip_a_bit, False),
+        ("history.csv", flip_a_bit, True),
+    ],
+)
+def test_damage_costs_a_solve_at_most(project, name, damage, cached):
+    project.run(project.elastic, project.bar(**SHORT))
+    folder = project.results / "models" / "bar"
+    history = (folder / "history.csv").read_bytes()
+    damage(folder / name)
+    assert project.run(project.elastic, project.bar(**SHORT))["models"]["bar"]["cached"] is cached
+    assert (folder / "history.csv").read_bytes() == history
+
+
+def test_a_damaged_frame_is_not_listed(project):
+    project.run(project.elastic, project.bar(**SHORT))
+    frame = max(project.results.glob("models/bar/fields/*.vtu"))
+    flip_a_bit(frame)
+    assert "fields for ParaView" in project.run(project.elastic, project.bar(**SHORT))["warnings"][-1]
+    assert frame.name not in (project.results / "models" / "bar" / "fields.pvd").read_text()
+
+
+def test_a_stored_model_repeats_the_warnings_of_its_solve(project, monkeypatch):
+    def measure(*arguments, real=loading._measure_elastic):
+        warn("out of range")
+        real(*arguments)
+
+    monkeypatch.setattr(loading, "_measure_elastic", measure)
+    first, second = (project.run(project.elastic, project.bar(**SHORT)) for _ in range(2))
+    assert second["models"]["bar"]["cached"]
+    assert "Model bar: out of range" in second["warnings"]
+    assert second["warnings"] == first["warnings"]
+
+
+def test_a_lower_j_ends_where_a_fresh_solve_would(project):
+    project.run(project.steel, project.bar(**SHORT | {"until": {"j": 50}}))
+    lower = 1.001 * project.table()["j_esis_kJ_m2"][-2]
+    project.run(project.steel, project.bar(**SHORT | {"until": {"j": lower}}))
+    assert project.table()["j_esis_kJ_m2"][-1] == pytest.approx(lower, rel=0.02)
+
+
+def cut_off(monkeypatch, error, step):
+    """Raise the error from within a step, after it has spoilt the body's state."""
+
+    def advance(self, *arguments, real=Stepper.advance):
+        state = real(self, *arguments)
+        if self.analysis.linear.counts["steps"] == step:
+            raise error
+        return state
+
+    monkeypatch.setattr(Stepper, "advance", advance)
+
+
+def wrapped_interrupt():
+    error = SystemError("returned a result with an exception set")
+    error.__cause__ = KeyboardInterrupt()
+    return error
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt(), wrapped_interrupt()], ids=["plain", "within a kernel"])
+def test_ctrl_c_keeps_every_converged_step(project, error):
+    sections = project.steel, project.bar(**SHORT | {"until": {"displacement": 1}}), "[weibull]\nm = [10]"
+    whole = femnotch.run(project.write(*sections), "whole", report=False).models["bar"].history
+    with pytest.MonkeyPatch.context() as patch:
+        cut_off(patch, error, 12)
+        project.run(*sections, status=130)
+    assert "carry on" in project.output
+    assert not (project.results / "summary.json").exists()
+    assert len(cache.find_stored(project.results / "models" / "bar").groups["history"]["drive"]) == 11
+
+    model = project.run(*sections)["models"]["bar"]
+    assert model["steps"] == pytest.approx(len(whole["drive"]), abs=1)
+    assert model["counts"]["steps"] == model["steps"] + 1
+    for column in ("load_N", "j_kJ_m2", "j_esis_kJ_m2", "weibull_m10_MPa"):
+        np.testing.assert_array_equal(project.table()[column][:11], whole[column][:11])
+        assert project.table()[column][-1] == pytest.approx(whole[column][-1], rel=5e-4)
+
+
+def test_a_model_that_fails_keeps_its_steps_and_is_tried_again(project):
+    with pytest.MonkeyPatch.context() as patch:
+        cut_off(patch, MemoryError(), 5)
+        model = project.run(project.steel, project.bar(**SHORT), status=1)["models"]["bar"]
+    assert (model["status"], model["steps"], len(project.table()["load_N"])) == ("failed", 4, 4)
+    assert project.run(project.steel, project.bar(**SHORT))["models"]["bar"]["status"] == "complete"
+
+
+def test_a_model_with_no_until_does_not_give_up_in_silence(project, monkeypatch):
+    cut_off(monkeypatch, NotConverged("the forces do not balance"), 3)
+    summary = project.run(project.steel, project.bar(supports="pinned", limit_load=False))
+    assert "ends early, after 2 steps" in summary["warnings"][0]
+
+
+def test_a_checkpoint_is_not_continued_on_another_mesh(project, monkeypatch):
+    project.run(project.elastic, project.bar(**SHORT))
+    monkeypatch.setattr(case, "build_case", lambda plan, real=case.build_case: real(replace(plan, mesh=0.7)))
+    model = project.run(project.elastic, project.bar(**SHORT | {"until": {"displacement": 0.8}}))["models"]["bar"]
+    assert model["status"] == "complete"
+    assert project.table()["displacement_mm"][0] == pytest.approx(0.08)
+
+
+def test_the_results_say_what_made_them(project):
+    assert project.command("run", project.write(project.steel, project.bar(**SHORT)), "--threads=1", "--no-report") == 0
+    summary = (project.results / "summary.json").read_text(encoding="utf-8")
+    assert all(word in summary for word in (femnotch.__version__, "[models.bar]", '"threads": 1', str(ROOT)))
+    about = cache.find_stored(project.results / "models" / "bar").about
+    assert (about["version"], about["libraries"]["numpy"]) == (femnotch.__version__, np.__version__)
+    assert about["inputs"]["specimen"]["span"] == 72
+
+
+def test_a_damaged_or_misfiled_kernel_is_compiled_again(tmp_path):
+    from numba.core.caching import IndexDataCacheFile
+
+    files = CheckedFiles(IndexDataCacheFile(tmp_path, "kernel", 0))
+    files.save("one", b"code" * 100)
+    files.save("two", b"other")
+    assert files.load("one") == b"code" * 100
+    (tmp_path / "kernel.2.nbc").write_bytes((tmp_path / "kernel.1.nbc").read_bytes())
+    flip_a_bit(tmp_path / "kernel.1.nbc")
+    assert files.load("one") is files.load("two") is None
+    os.truncate(tmp_path / "kernel.nbi", 5)
+    files.save("one", b"new")
+    assert files.load("one") == b"new"
