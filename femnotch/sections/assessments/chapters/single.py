@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from femnotch.report.assessments import sheet
-from femnotch.report.assessments.words import LINES, answer, factor_text, figures, load_text, load_unit
 from femnotch.report.blocks import Block, Chapter, Heading, Table
 from femnotch.report.chart import BLACK, GREY, Series, chart
+from femnotch.sections.assessments.chapters import sheet
+from femnotch.sections.assessments.chapters.words import LINES, answer, factor_text, figures, load_text, load_unit
 from femnotch.sections.assessments.outcome import NotchSizes, Outcome
 
 

@@ -1,13 +1,12 @@
-"""The chapters of the volumetric method, of toughness fits and of the multi-specimen J."""
+"""The chapter of the volumetric method."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from femnotch.assessment import ConstraintFit
 from femnotch.report.blocks import Block, Chapter, Table
-from femnotch.report.chart import BLACK, GREY, Series, chart
-from femnotch.sections.assessments.analyses import MultiSpecimenOutcome, ToughnessOutcome, VolumetricOutcome
+from femnotch.report.chart import BLACK, Series, chart
+from femnotch.sections.assessments.analyses import VolumetricOutcome
 
 DISTANCE = "Distance from the root (mm)"
 WEIGHTS = {"gradient": "(1/X)·∫σ(1 − rχ) dr", "unit": "(1/X)·∫σ dr", "point": "σ(X)"}
@@ -85,63 +84,3 @@ def _curves(outcome: VolumetricOutcome) -> Iterator[Block]:
             Series("at the effective distance", reach, outcome.values["t_stress_MPa"], "dots", 1),
         ]
         yield chart("T-stress by the stress difference.", DISTANCE, "σxx − σyy (MPa)", series)
-
-
-def toughness_fit(name: str, outcome: ToughnessOutcome) -> Chapter:
-    fit, x = outcome.fit, np.linspace(outcome.points[0].min(), outcome.points[0].max(), 400)
-    if isinstance(fit, ConstraintFit):
-        labels = "T-stress (MPa)", "Toughness (MPa√m)"
-        text = f"K = a·T + K0 with a = {fit.slope:.4g} √m and K0 = {fit.reference_toughness:.4g} MPa√m "
-        text += "(Pluvinage, eq. 10)."
-    else:
-        root, unit, number = ("√", "MPa√m", 8) if fit.quantity == "k" else ("", "kJ/m²", 9)
-        labels = "Notch radius (mm)", f"Toughness ({unit})"
-        rise = f"({root}ρ − {root}ρc)" if fit.continuous else f"{root}ρ"
-        text = (
-            f"toughness is {fit.crack_toughness:.4g} {unit} up to a critical radius ρc = {fit.critical_radius:.3g} mm, "
-            f"between the tested {fit.radius_range[0]:g} and {fit.radius_range[1]:g} mm. From there on, add "
-            f"{fit.sensitivity:.4g}·{rise}, with ρ in mm (Pluvinage, eq. {number})."
-        )
-    series = [Series("tests", *outcome.points, "rings", BLACK), Series("fit", x, fit.toughness(x))]
-    return Chapter(
-        f"Toughness fit: {name}", [f"Fit: {text}", chart("Tests and fit.", *labels, series)], [f"{name}: {text}"]
-    )
-
-
-def multi_specimen(name: str, outcome: MultiSpecimenOutcome) -> Chapter:
-    found, epri = outcome.result, outcome.epri
-    count = len(found.displacement)
-    energies = [
-        Series(f"at {found.displacement[at]:.3g} mm", found.notch_depth, found.energy[:, at], "line", colour)
-        for colour, at in enumerate(sorted({count * part // 4 - 1 for part in (1, 2, 3, 4)} - {-1}))
-    ]
-    curves = [
-        Series(f"a = {depth:g} mm", found.load[row] / 1000, found.j[row], "line", row)
-        for row, depth in enumerate(found.notch_depth)
-    ]
-    if epri is not None:
-        shown = np.where(epri < 2 * found.j.max(), epri, np.nan)
-        curves += [
-            Series("", load / 1000, j, "dashed", row)
-            for row, (load, j) in enumerate(zip(found.load, shown, strict=True))
-        ]
-        curves.append(Series("EPRI", np.nan, np.nan, "dashed", GREY))
-    last = [
-        found.notch_depth,
-        found.load[:, -1],
-        found.energy[:, -1],
-        found.j[:, -1],
-        *([] if epri is None else [epri[:, -1]]),
-    ]
-    header = ["notch depth (mm)", "load (N)", "U (N·mm)", "J (kJ/m²)", "EPRI's J (kJ/m²)"][: len(last)]
-    end = f"a displacement of {found.displacement[-1]:.4g} mm"
-    blocks: list[Block] = [
-        "J = −(1/B)·∂U/∂a at a fixed displacement, with U the area under the record (Begley and Landes). It is least "
-        "sure at the shallowest and the deepest notch, where the slope has tests on one side only.",
-        Table(f"At {end}", header, np.transpose(last).tolist()),
-        chart("Energy against notch depth, at fixed displacements.", "Notch depth (mm)", "U (N·mm)", energies),
-        chart("J against load.", "Load (kN)", "J (kJ/m²)", curves),
-    ]
-    least, most = found.j[:, -1].min(), found.j[:, -1].max()
-    text = f"{name}: at {end}, the multi-specimen J runs from {least:.4g} to {most:.4g} kJ/m²."
-    return Chapter(f"Multi-specimen J: {name}", blocks, [text])

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from femnotch.report.assessments.words import LINES, answer, factor_text, load_text, load_unit, verdict
 from femnotch.report.blocks import Block, Chapter, Table
 from femnotch.report.chart import GREY, Series, chart
-from femnotch.sections.assessments import AssessmentsResult
+from femnotch.sections.assessments.chapters.words import LINES, answer, factor_text, load_text, load_unit, verdict
 from femnotch.sections.assessments.outcome import LOAD_NAMES, Outcome
+from femnotch.sections.assessments.run import AssessmentsResult
 from femnotch.specimens.plate import Plate
 
 MOST_ANSWERS = 12

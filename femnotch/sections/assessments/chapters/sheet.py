@@ -5,8 +5,8 @@ from dataclasses import fields
 
 from femnotch.assessment.case import LOAD_UNITS
 from femnotch.materials import FlowCurve, Material
-from femnotch.report.assessments.words import figures
 from femnotch.report.blocks import Table
+from femnotch.sections.assessments.chapters.words import figures
 from femnotch.sections.assessments.keys import CaseKeys, GeometryKeys
 from femnotch.sections.assessments.outcome import Outcome
 from femnotch.sections.assessments.request import Request

@@ -1,0 +1,1 @@
+"""[multi_specimen.NAME]: J from the records of several notch depths."""

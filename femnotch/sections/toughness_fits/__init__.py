@@ -1,0 +1,1 @@
+"""[toughness_fits.NAME]: toughness against notch radius or T-stress."""

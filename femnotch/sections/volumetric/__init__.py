@@ -1,0 +1,1 @@
+"""[volumetric.NAME]: the volumetric method on a stress curve or field."""
