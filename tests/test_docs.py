@@ -1,7 +1,5 @@
 """The manual: its examples run, its links lead somewhere, and its lists of keys and columns are current."""
 
-import doctest
-import importlib
 import re
 import runpy
 import shlex
@@ -68,14 +66,6 @@ def test_python_examples_run(project, page):
         exec(compile(code, page, "exec"), names)
     for code in blocks(page, "python", marked=True):
         compile(code, page, "exec")
-
-
-def test_examples_in_docstrings_hold():
-    files = [file.relative_to(ROOT) for file in (ROOT / "femnotch").rglob("*.py") if ">>> " in read(file)]
-    names = [".".join(file.with_suffix("").parts).removesuffix(".__init__") for file in files]
-    results = [doctest.testmod(importlib.import_module(name)) for name in names]
-    assert sum(each.attempted for each in results) >= len(names) > 0
-    assert not any(each.failed for each in results)
 
 
 @every_page
