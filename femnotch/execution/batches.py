@@ -1,17 +1,16 @@
-"""Solving the models that the post-processors ask for: in this process, side by side, or on a cluster."""
+"""Solving batches of models: in this process, side by side, or on a cluster."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from femnotch.arrays import Floats
 from femnotch.files.ledger import remove_own
 from femnotch.files.tables import write_table
-from femnotch.sections.cleavage.rounds import LOADED_FURTHER
 from femnotch.simulation.plan import ModelPlan, ModelResult
-from femnotch.study.schema import Study
 
 if TYPE_CHECKING:
     from femnotch.execution.jobs import Job
@@ -31,22 +30,34 @@ class Settings:
 
 @dataclass
 class Batches:
-    """Called with plans, it returns their results. `results` keeps the latest of each model."""
+    """Called with plans, it returns their results. `results` keeps the latest of each model.
 
-    study: Study
+    Args:
+        folder: the results folder. Each model has `models/NAME` in it.
+        lock: the descriptor of the folder's lock, which workers hold too.
+        may_overshoot: whether a plan's `until` is only a least, so that stored increments that go past it serve.
+        extra_columns: further columns for a result's history, made again in every run.
+        before_solving: told the names of the models in a batch that are not yet stored, before the first is solved.
+    """
+
     folder: Path
     settings: Settings
     progress: Progress
     lock: int | None = None
+    may_overshoot: Callable[[ModelPlan], bool] = lambda plan: False
+    extra_columns: Callable[[ModelResult], Mapping[str, Floats]] = lambda result: {}
+    before_solving: Callable[[list[str]], None] = lambda names: None
     results: dict[str, ModelResult] = field(default_factory=dict)
+    _names: set[str] = field(default_factory=set)
     _needs: dict[str, float] = field(default_factory=dict)
     _runner: Any = None
 
-    def check(self) -> None:
+    def check(self, plans: Collection[ModelPlan]) -> None:
         """Refuse now what could not be solved later: a model too large, or a scheduler that is not there."""
         from femnotch.execution.cache import is_finished, usable
 
-        for plan in (plan for plan in self.study.all_models() if not plan.imported):
+        self._names.update(plan.name for plan in plans)
+        for plan in (plan for plan in plans if not plan.imported):
             stored = usable(plan, self._folder(plan), True)
             if stored and is_finished(plan, stored):
                 continue
@@ -60,9 +71,10 @@ class Batches:
             return {}
         from femnotch.execution.jobs import Job, collect, prepare
 
-        jobs, ended, free = list[Job](), dict[str, ModelResult](), self.study.cleavage.free
+        self._names.update(plans)
+        jobs, ended = list[Job](), dict[str, ModelResult]()
         for name, plan in plans.items():
-            whole = name not in self.study.exact and (plan.until is not None or name in free)
+            whole = self.may_overshoot(plan)
             if plan.imported:
                 from femnotch.simulation.imported import imported_result
 
@@ -73,13 +85,12 @@ class Batches:
                 jobs.append(found)
             else:
                 ended[name] = self._finish(found)
-        if any(job.plan.name in free for job in jobs):
-            (self.folder / LOADED_FURTHER).unlink(missing_ok=True)
+        self.before_solving([job.plan.name for job in jobs])
         for job in jobs:
             self.progress(job.plan.name, None)
         for job, failure in self._run(jobs):
             ended[job.plan.name] = self._finish(collect(plans[job.plan.name], job.folder, failure))
-        # In the study's order, whichever ended first.
+        # In the caller's order, whichever ended first.
         self.results |= (ordered := {name: ended[name] for name in plans})
         return ordered
 
@@ -93,7 +104,7 @@ class Batches:
         def progress(job: Job, share: float | None) -> None:
             self.progress(job.plan.name, share and min(share, 0.999))
 
-        side_by_side = (self.settings.jobs or 1) > 1 and len(self.study.all_models()) > 1
+        side_by_side = (self.settings.jobs or 1) > 1 and len(self._names) > 1
         if jobs and (side_by_side or self.settings.scheduler):
             self._start_runner()
             yield from self._runner.run(jobs, progress)
@@ -131,8 +142,7 @@ class Batches:
             # Going further is a wish; the model has already given what the study needs.
             result.status = earlier.status if result.history else result.status
         if result.history:
-            if result.plan.material.flow_curve or result.plan.imported:
-                result.history |= self.study.cleavage.weibull_columns(result.process_zone())
+            result.history |= self.extra_columns(result)
             write_table(result.folder / "history.csv", result.history)
         self.progress(result.plan.name, 1.0)
         return result

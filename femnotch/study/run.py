@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from femnotch import __version__
+from femnotch.arrays import Floats
 from femnotch.errors import collect_warnings
 from femnotch.execution.batches import Batches, Progress, Settings
 from femnotch.execution.folder import PAGES, clear_old_results, other_models, sole_use
@@ -15,10 +16,11 @@ from femnotch.files.ledger import is_intact
 from femnotch.files.text import write_text
 from femnotch.sections.assessments import AssessmentsResult, run_assessments
 from femnotch.sections.cleavage import CleavageResult, run_cleavage
+from femnotch.sections.cleavage.rounds import LOADED_FURTHER
 from femnotch.sections.late_doubts import add_late_doubts
 from femnotch.simulation import measures
 from femnotch.simulation.convergence import as_far_as, finer_plan, mesh_changes
-from femnotch.simulation.plan import ModelResult
+from femnotch.simulation.plan import ModelPlan, ModelResult
 from femnotch.study.schema import Study
 
 FORMAT = 1
@@ -79,9 +81,9 @@ def run_study(
     with ExitStack() as stack:
         with collect_warnings(warnings):
             lock = stack.enter_context(sole_use(folder))
-            with closing(Batches(study, folder, settings, progress, lock)) as solve:
+            with closing(_batches(study, folder, settings, progress, lock)) as solve:
                 if names:
-                    solve.check()
+                    solve.check(study.all_models())
                 changed = clear_old_results(folder, names, study.files)
                 cleavage = run_cleavage(study.cleavage, solve, folder)
                 _check_meshes(solve)
@@ -102,6 +104,23 @@ def run_study(
         write_text(folder / "summary.json", summary + "\n")
         result.answers.extend(write_page(result) if write_page else [])
     return result
+
+
+def _batches(study: Study, folder: Path, settings: Settings, progress: Progress, lock: int) -> Batches:
+    free = study.cleavage.free
+
+    def may_overshoot(plan: ModelPlan) -> bool:
+        return plan.name not in study.exact and (plan.until is not None or plan.name in free)
+
+    def weibull_columns(result: ModelResult) -> dict[str, Floats]:
+        has_zone = result.plan.material.flow_curve or result.plan.imported
+        return study.cleavage.weibull_columns(result.process_zone()) if has_zone else {}
+
+    def forget_rounds(names: list[str]) -> None:
+        if any(name in free for name in names):
+            (folder / LOADED_FURTHER).unlink(missing_ok=True)
+
+    return Batches(folder, settings, progress, lock, may_overshoot, weibull_columns, forget_rounds)
 
 
 def _check_meshes(solve: Batches) -> None:
