@@ -10,9 +10,12 @@ import pytest
 
 import femnotch
 from femnotch.inputs.materials import MaterialKeys
-from femnotch.sections.assessments import keys as analytical
+from femnotch.sections.assessments.keys import AssessmentKeys
 from femnotch.sections.cleavage import keys as cleavage
 from femnotch.sections.cleavage.master_curve import MasterCurveKeys
+from femnotch.sections.multi_specimen.keys import MultiSpecimenKeys
+from femnotch.sections.toughness_fits.keys import ToughnessFitKeys
+from femnotch.sections.volumetric.keys import VolumetricKeys
 from tests.conftest import ROOT
 
 DATA = ROOT / "tests" / "released" / "0.1.0" / "studies"
@@ -42,7 +45,7 @@ CHANGES = {
         **{"default_strength": {"ratio": 2}, "locus_gamma": 5, "locus_exponent": 1, "proportional_limit": 380},
         **{"constraint_alpha": 2, "constraint_exponent": 2, "constraint_slope": -0.02},
     },
-    analytical.AssessmentKeys: {
+    AssessmentKeys: {
         **{"geometry": "custom", "material": "other", "model": "none", "volumetric": "none", "model_t_stress": True},
         **{"samples": 2000, "target_probability": 0.01, "seed": 1, "test_load": 80000, "series": "cold"},
         **{"published": {"kr": 0.5}, "width": 45, "outer_diameter": 300, "thickness": 10, "notch_depth": 3},
@@ -54,12 +57,12 @@ CHANGES = {
         **{"reference_stress": 150, "nominal_stress": 90, "t_stress": -90, "constraint_beta": -0.5},
         **{"critical_t_stress": -200},
     },
-    analytical.VolumetricKeys: {
+    VolumetricKeys: {
         **{"model": "none", "curve": "toughness.csv", "field": "ligament.csv", "weight": "unit", "definition": "pi"},
         **{"notch_angle": 45, "smoothing": 0.9, "effective_distance": 1.2, "t_stress_range": [0.5, 3]},
     },
-    analytical.ToughnessFitKeys: {"tests": "bars.csv", "against": "notch-radius", "continuous": True},
-    analytical.MultiSpecimenKeys: {
+    ToughnessFitKeys: {"tests": "bars.csv", "against": "notch-radius", "continuous": True},
+    MultiSpecimenKeys: {
         **{"records": "bars.csv", "thickness": 3, "degree": 1, "displacements": [0.2], "geometry": "senb"},
         **{"width": 25, "material": "other", "dimension": "plane-strain"},
     },
@@ -108,10 +111,10 @@ WITHOUT_MODELS = {
 }
 SECTIONS = {
     "materials": MaterialKeys,
-    "assessments": analytical.AssessmentKeys,
-    "volumetric": analytical.VolumetricKeys,
-    "toughness_fits": analytical.ToughnessFitKeys,
-    "multi_specimen": analytical.MultiSpecimenKeys,
+    "assessments": AssessmentKeys,
+    "volumetric": VolumetricKeys,
+    "toughness_fits": ToughnessFitKeys,
+    "multi_specimen": MultiSpecimenKeys,
     "weibull": cleavage.WeibullKeys,
     "calibration": cleavage.CalibrationKeys,
     "scaling": cleavage.ScalingKeys,

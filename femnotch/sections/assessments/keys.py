@@ -7,11 +7,9 @@ from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_
 
 from femnotch.assessment.case import LOAD_UNITS, Correction, Dimension, LineName
 from femnotch.assessment.monte_carlo import MOST_SAMPLES, SAMPLES, TARGET_PROBABILITY
-from femnotch.assessment.volumetric import SMOOTHING, Definition, Weight
 from femnotch.errors import located
 from femnotch.inputs.distributions import number_or_distribution
 from femnotch.inputs.keys import (
-    InputTable,
     KOrZero,
     Length,
     Load,
@@ -25,10 +23,14 @@ from femnotch.inputs.keys import (
     SignedStress,
     Stress,
     StressOrZero,
-    unit,
 )
 from femnotch.inputs.quantities import in_unit
 from femnotch.materials.material import Strength
+from femnotch.sections.critical_distances.keys import CriticalDistanceKeys
+from femnotch.sections.j_estimates.keys import JEstimateKeys
+from femnotch.sections.multi_specimen.keys import MultiSpecimenKeys
+from femnotch.sections.toughness_fits.keys import ToughnessFitKeys
+from femnotch.sections.volumetric.keys import VolumetricKeys
 from femnotch.specimens.cylinder import Collapse
 from femnotch.specimens.tube import Solution
 
@@ -170,67 +172,6 @@ class AssessmentKeys(GeometryKeys, CaseKeys):
         if info.field_name in GeometryKeys.model_fields.keys() | CaseKeys.model_fields.keys() - {"plastic_zone"}:
             return number_or_distribution(value, check)
         return check(value)
-
-
-class CriticalDistanceKeys(Section):
-    models: str | Annotated[list[str], Field(min_length=1)]
-    """Notched models of one material, or the name of their sweep."""
-    failure_loads: list[tuple[Radius, Load]] | InputTable | None = None
-    """Failure loads by notch radius, to find L from where the stress curves cross."""
-
-
-class JEstimateKeys(Section):
-    models: str | Annotated[list[str], Field(min_length=1)]
-    """The models, or the name of their sweep."""
-
-
-class VolumetricKeys(Section):
-    model: str | None = None
-    """The model whose ligament stress is used, in place of `curve`."""
-    curve: InputTable | None = None
-    """Distance from the root and elastic-plastic opening stress."""
-    field: InputTable | None = None
-    """Stresses at points round the root, for the process volume and the worst direction."""
-    weight: Weight = "gradient"
-    """How the stress is weighted up to the effective distance X."""
-    definition: Definition = "2pi"
-    """Whether the notch stress intensity has √(2πX) or √(πX)."""
-    notch_angle: Annotated[Number, Field(ge=0, lt=180), unit("degree")] = 0.0
-    """A V-notch's opening."""
-    smoothing: Annotated[Number, Field(gt=0, le=1)] = SMOOTHING
-    """The width of the smoothing, as a share of the distance."""
-    effective_distance: Length | None = None
-    """X; by default where the relative gradient is least."""
-    t_stress_range: tuple[Radius, Length] | None = None
-    """The two distances that T is extrapolated from; by default X and 4X."""
-
-
-class ToughnessFitKeys(Section):
-    tests: InputTable
-    """Toughness, with notch radius or T-stress."""
-    against: Literal["notch-radius", "t-stress"] = "notch-radius"
-    """Which of the two it is fitted to."""
-    continuous: bool = False
-    """Start the rise with the radius from the level, with no jump."""
-
-
-class MultiSpecimenKeys(Section):
-    records: InputTable
-    """Notch depth, displacement and load, for three or more depths."""
-    thickness: Length
-    """B."""
-    degree: Annotated[int, Field(strict=True, ge=1)] | None = None
-    """Of one polynomial through energy against depth; by default a parabola through each three."""
-    displacements: list[Length] | None = None
-    """Where J is wanted; by default 20 steps to the end of the shortest record."""
-    geometry: Literal["senb", "sent"] | None = None
-    """With `width` and a material, this sets EPRI's J beside it."""
-    width: Length | None = None
-    """W."""
-    material: str | None = None
-    """The material's name; needed only where there are several."""
-    dimension: Literal["plane-stress", "plane-strain"] = "plane-stress"
-    """Which of EPRI's solutions."""
 
 
 class AssessmentsKeys(Section):

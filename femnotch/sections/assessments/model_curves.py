@@ -6,35 +6,14 @@ from typing import Any
 import numpy as np
 
 from femnotch.errors import InputError, suggest, warn
-from femnotch.files.columns import TableFile
-from femnotch.sections.assessments import analyses
-from femnotch.sections.assessments.keys import AssessmentKeys, VolumetricKeys
+from femnotch.sections.assessments.keys import AssessmentKeys
 from femnotch.sections.assessments.request import Request
-from femnotch.simulation.plan import ModelPlan, ModelResult
+from femnotch.sections.volumetric.keys import VolumetricKeys
+from femnotch.sections.volumetric.run import VolumetricOutcome
+from femnotch.simulation.plan import ModelResult
 
 # An assessment's load may differ this much from the one at which the stress was computed.
 SAME_LOAD = 0.01
-
-
-def check_volumetric(keys: VolumetricKeys, models: dict[str, ModelPlan]) -> None:
-    if keys.curve or keys.field:
-        raise InputError("model gives the stresses. Remove curve and field, or else model.")
-    if keys.model not in models:
-        raise InputError(f"there is no model '{keys.model}'. {suggest(str(keys.model), models)}")
-    if not (models[keys.model].material.flow_curve or keys.effective_distance):
-        raise InputError(f"model '{keys.model}' is elastic, so it has no effective distance. State effective_distance.")
-
-
-def volumetric_of(keys: VolumetricKeys, model: ModelResult) -> analyses.VolumetricOutcome:
-    """At the model's last step. As in Pluvinage's paper, T is read from the elastic stresses at the same load."""
-    if not (elastic := model.elastic_ligament):
-        raise InputError(f"model '{keys.model}' gave no stress along a ligament.")
-    curve = keys.model_copy(update={"curve": TableFile(model.folder / "ligament.csv")})
-    outcome = analyses.volumetric(curve, (elastic["forward_stress_MPa"], elastic["opening_stress_MPa"]))
-    for name in (model.plan.load_column, "k_MPa_sqrt_m"):
-        if name in model.history:
-            outcome.values[name] = float(model.history[name][-1])
-    return outcome
 
 
 def check_request(keys: AssessmentKeys, sections: dict[str, VolumetricKeys]) -> None:
@@ -52,7 +31,7 @@ def check_request(keys: AssessmentKeys, sections: dict[str, VolumetricKeys]) -> 
         raise InputError('the volumetric method has already allowed for the radius. Set notch_correction = "none".')
 
 
-def with_measures(request: Request, model: ModelResult, found: dict[str, analyses.VolumetricOutcome]) -> Request | None:
+def with_measures(request: Request, model: ModelResult, found: dict[str, VolumetricOutcome]) -> Request | None:
     """The request with the notch stress intensity factor and T that it asks for; None, with a warning, without them."""
     keys, case = request.keys, request.case
     if not (keys.volumetric or keys.model_t_stress):

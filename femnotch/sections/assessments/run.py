@@ -13,12 +13,16 @@ from femnotch.files.tables import write_table
 from femnotch.inputs.materials import StudyMaterial
 from femnotch.inputs.models import NAME
 from femnotch.materials import Material
-from femnotch.sections.assessments import analyses, distances, model_curves
+from femnotch.sections.assessments import model_curves
 from femnotch.sections.assessments.idle import warn_of_idle_assessment
-from femnotch.sections.assessments.j_estimates import JEstimates, plan_estimates, run_estimates
 from femnotch.sections.assessments.keys import AssessmentsKeys
 from femnotch.sections.assessments.outcome import LOAD_NAMES, Outcome, work_out
 from femnotch.sections.assessments.request import Request, requests
+from femnotch.sections.critical_distances.run import DistanceOutcome, plan_distances, run_distances
+from femnotch.sections.j_estimates.run import JEstimates, plan_estimates, run_estimates
+from femnotch.sections.multi_specimen.run import MultiSpecimenOutcome, multi_specimen
+from femnotch.sections.toughness_fits.run import ToughnessOutcome, toughness_fit
+from femnotch.sections.volumetric.run import VolumetricOutcome, check_volumetric, volumetric, volumetric_of
 from femnotch.simulation.plan import ModelPlan, ModelResult
 from femnotch.specimens.working import Step, trial
 
@@ -29,11 +33,11 @@ class AssessmentsPlan:
 
     assessments: dict[str, Outcome | Request] = field(default_factory=dict)
     materials: dict[str, StudyMaterial] = field(default_factory=dict)
-    volumetric: dict[str, analyses.VolumetricOutcome] = field(default_factory=dict)
-    critical_distances: dict[str, distances.DistanceOutcome] = field(default_factory=dict)
+    volumetric: dict[str, VolumetricOutcome] = field(default_factory=dict)
+    critical_distances: dict[str, DistanceOutcome] = field(default_factory=dict)
     j_estimates: dict[str, JEstimates] = field(default_factory=dict)
-    toughness_fits: dict[str, analyses.ToughnessOutcome] = field(default_factory=dict)
-    multi_specimen: dict[str, analyses.MultiSpecimenOutcome] = field(default_factory=dict)
+    toughness_fits: dict[str, ToughnessOutcome] = field(default_factory=dict)
+    multi_specimen: dict[str, MultiSpecimenOutcome] = field(default_factory=dict)
 
     @property
     def requests(self) -> list[Request]:
@@ -84,22 +88,20 @@ def plan_assessments(
     for name, curve in keys.volumetric.items():
         with _within("volumetric", name):
             if curve.model is not None:
-                model_curves.check_volumetric(curve, models)
-            plan.volumetric[name] = (
-                analyses.volumetric(curve) if curve.model is None else analyses.VolumetricOutcome(curve)
-            )
+                check_volumetric(curve, models)
+            plan.volumetric[name] = volumetric(curve) if curve.model is None else VolumetricOutcome(curve)
     for name, notches in keys.critical_distances.items():
         with _within("critical_distances", name):
-            plan.critical_distances[name] = distances.plan_distances(notches, models)
+            plan.critical_distances[name] = plan_distances(notches, models)
     for name, series in keys.j_estimates.items():
         with _within("j_estimates", name):
             plan.j_estimates[name] = plan_estimates(series, models)
     for name, tests in keys.toughness_fits.items():
         with _within("toughness_fits", name):
-            plan.toughness_fits[name] = analyses.toughness_fit(tests)
+            plan.toughness_fits[name] = toughness_fit(tests)
     for name, records in keys.multi_specimen.items():
         with _within("multi_specimen", name):
-            plan.multi_specimen[name] = analyses.multi_specimen(records, materials)
+            plan.multi_specimen[name] = multi_specimen(records, materials)
     return plan
 
 
@@ -109,12 +111,12 @@ def run_assessments(plan: AssessmentsPlan, models: dict[str, ModelResult], folde
         with _within("volumetric", name):
             try:
                 if curve.keys.model is not None:
-                    plan.volumetric[name] = model_curves.volumetric_of(curve.keys, models[curve.keys.model])
+                    plan.volumetric[name] = volumetric_of(curve.keys, models[curve.keys.model])
             except InputError as error:
                 warn(f"There is no result: {error}")
     for name, notches in plan.critical_distances.items():
         with _within("critical_distances", name):
-            distances.run_distances(notches, models)
+            run_distances(notches, models)
     for name, estimates in plan.j_estimates.items():
         with _within("j_estimates", name):
             run_estimates(estimates, models)

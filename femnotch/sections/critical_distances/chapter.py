@@ -7,7 +7,7 @@ import numpy as np
 from femnotch.assessment import apparent_toughness
 from femnotch.report.blocks import Block, Chapter, Table
 from femnotch.report.chart import BLACK, Series, chart
-from femnotch.sections.assessments.distances import Crossing, DistanceOutcome
+from femnotch.sections.critical_distances.run import Crossing, DistanceOutcome
 
 FORMULA, COMPUTED = "closed_form_MPa_sqrt_m", "finite_elements_MPa_sqrt_m"
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from femnotch.report.blocks import Block, Chapter, Table
 from femnotch.report.chart import Series, chart
-from femnotch.sections.assessments.j_estimates import JEstimates
+from femnotch.sections.j_estimates.run import JEstimates
 
 Models = dict[str, dict[str, Any]]
 EPRI = (

@@ -4,7 +4,7 @@ import numpy as np
 
 from femnotch.report.blocks import Block, Chapter, Table
 from femnotch.report.chart import GREY, Series, chart
-from femnotch.sections.assessments.analyses import MultiSpecimenOutcome
+from femnotch.sections.multi_specimen.run import MultiSpecimenOutcome
 
 
 def multi_specimen(name: str, outcome: MultiSpecimenOutcome) -> Chapter:

@@ -5,7 +5,7 @@ import numpy as np
 from femnotch.assessment import ConstraintFit
 from femnotch.report.blocks import Chapter
 from femnotch.report.chart import BLACK, Series, chart
-from femnotch.sections.assessments.analyses import ToughnessOutcome
+from femnotch.sections.toughness_fits.run import ToughnessOutcome
 
 
 def toughness_fit(name: str, outcome: ToughnessOutcome) -> Chapter:

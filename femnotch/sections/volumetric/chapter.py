@@ -6,7 +6,7 @@ import numpy as np
 
 from femnotch.report.blocks import Block, Chapter, Table
 from femnotch.report.chart import BLACK, Series, chart
-from femnotch.sections.assessments.analyses import VolumetricOutcome
+from femnotch.sections.volumetric.run import VolumetricOutcome
 
 DISTANCE = "Distance from the root (mm)"
 WEIGHTS = {"gradient": "(1/X)·∫σ(1 − rχ) dr", "unit": "(1/X)·∫σ dr", "point": "σ(X)"}

@@ -13,7 +13,7 @@ from femnotch.errors import InputError, warn
 from femnotch.files.tables import read_table
 from femnotch.inputs.material_tests import positive
 from femnotch.materials import Material
-from femnotch.sections.assessments.keys import CriticalDistanceKeys
+from femnotch.sections.critical_distances.keys import CriticalDistanceKeys
 from femnotch.simulation.plan import ModelPlan, ModelResult, choose_models
 from femnotch.units import k_from_j
 

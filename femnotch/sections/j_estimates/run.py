@@ -8,7 +8,7 @@ import numpy as np
 from femnotch.arrays import Floats
 from femnotch.assessment import EpriJ, epri_h1, multi_specimen_j
 from femnotch.errors import InputError, warn
-from femnotch.sections.assessments.keys import JEstimateKeys
+from femnotch.sections.j_estimates.keys import JEstimateKeys
 from femnotch.simulation.plan import ModelPlan, ModelResult, choose_models
 from femnotch.specimens import Ct, Senb, Sent
 

@@ -1,0 +1,30 @@
+"""The keys of [multi_specimen.NAME]."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from femnotch.inputs.keys import (
+    InputTable,
+    Length,
+    Section,
+)
+
+
+class MultiSpecimenKeys(Section):
+    records: InputTable
+    """Notch depth, displacement and load, for three or more depths."""
+    thickness: Length
+    """B."""
+    degree: Annotated[int, Field(strict=True, ge=1)] | None = None
+    """Of one polynomial through energy against depth; by default a parabola through each three."""
+    displacements: list[Length] | None = None
+    """Where J is wanted; by default 20 steps to the end of the shortest record."""
+    geometry: Literal["senb", "sent"] | None = None
+    """With `width` and a material, this sets EPRI's J beside it."""
+    width: Length | None = None
+    """W."""
+    material: str | None = None
+    """The material's name; needed only where there are several."""
+    dimension: Literal["plane-stress", "plane-strain"] = "plane-stress"
+    """Which of EPRI's solutions."""
