@@ -18,10 +18,15 @@ _ROUND_OFF = 1e-9
 @checked
 @dataclass(frozen=True, eq=False)
 class WeibullHistory:
-    """`j` holds J in kJ/m² at each step, and `weibull_stress(m)` gives σw in MPa at the same steps.
+    """The Weibull stress σw of one body against J.
 
-    Between steps ln σw is linear in ln J. Where σw falls, its largest value so far counts, since a probability of
-    having failed cannot fall. A NaN ends the history. `thickness` is that of the body, in mm.
+    Between increments ln σw is linear in ln J. Where σw falls, its largest value so far counts, since a cumulative
+    failure probability cannot fall. A NaN ends the history, and nothing is extrapolated.
+
+    Args:
+        j: J at each increment, in kJ/m².
+        weibull_stress: a function from m to σw at each increment, in MPa, such as `ProcessZone.weibull_function()`.
+        thickness: the body's thickness B, in mm.
 
     >>> history = WeibullHistory(np.array([1.0, 100]), lambda m: np.array([1000.0, 4000]), thickness=25)
     >>> history.stress_at(np.array([10, 101]), m=10).round()
@@ -33,26 +38,28 @@ class WeibullHistory:
     thickness: float = 1.0
 
     def curve(self, m: float) -> tuple[Floats, Floats]:
-        """J and σw at the steps that have yielded and raise J."""
+        """J in kJ/m² and σw in MPa for the Weibull modulus `m`, at the increments after yield in which J rises."""
         j, stress = np.asarray(self.j, float), np.maximum.accumulate(self.weibull_stress(m))
         if j.shape != stress.shape:
-            raise InputError(f"the history has {j.size} values of J but {stress.size} of σw. Give one of each a step.")
+            raise InputError(
+                f"the history has {j.size} values of J but {stress.size} of σw. Give one of each per increment."
+            )
         usable = (j > np.fmax.accumulate(np.append(0, j))[:-1]) & (stress > 0)
         return j[usable], stress[usable]
 
     def stress_at(self, j: Values, m: float) -> Floats:
-        """σw in MPa at a J."""
-        return _between(j, *self.curve(m))
+        """σw in MPa at `j` in kJ/m², for the Weibull modulus `m`; NaN outside the history."""
+        return _interpolate_log_log(j, *self.curve(m))
 
     def j_at(self, stress: Values, m: float) -> Floats:
-        """The J in kJ/m² at which σw first reaches a value."""
-        j, steps = self.curve(m)
-        return _between(stress, steps, j)
+        """The J in kJ/m² at which σw first reaches `stress` in MPa, for the Weibull modulus `m`; else NaN."""
+        j, weibull_stress = self.curve(m)
+        return _interpolate_log_log(stress, weibull_stress, j)
 
     def tabulated(self, m_range: tuple[float, float] = M_RANGE) -> Self:
         """The same history from a table in m, for searches that try many. It is within 0.01 % of the direct sum.
 
-        ln σw is smooth in ln m, so a Chebyshev series converges fast. An m outside the range is refused.
+        ln σw is smooth in ln m, so a Chebyshev series converges fast. An m outside `m_range` is refused.
         """
         low, high = m_range
         half_width = math.log(high / low) / 2
@@ -71,23 +78,34 @@ class WeibullHistory:
         return replace(self, weibull_stress=interpolate)
 
 
-def _between(x: Values, steps: Floats, values: Floats) -> Floats:
-    """Log-log interpolation at the first crossing of `steps`, which never fall."""
+def _interpolate_log_log(x: Values, known_x: Floats, known_y: Floats) -> Floats:
+    """Log-log interpolation at the first crossing of `known_x`, which never fall."""
     x = np.asarray(x, float)
-    if not steps.size:
+    if not known_x.size:
         return np.full(x.shape, np.nan)
-    inside = (x >= steps[0] * (1 - _ROUND_OFF)) & (x <= steps[-1] * (1 + _ROUND_OFF))
-    x = np.where(inside, np.clip(x, steps[0], steps[-1]), steps[0])
-    after = np.searchsorted(steps, x)
+    inside = (x >= known_x[0] * (1 - _ROUND_OFF)) & (x <= known_x[-1] * (1 + _ROUND_OFF))
+    x = np.where(inside, np.clip(x, known_x[0], known_x[-1]), known_x[0])
+    after = np.searchsorted(known_x, x)
     before = np.maximum(after - 1, 0)
-    share = np.log(x / steps[before]) / np.maximum(np.log(steps[after] / steps[before]), 1e-300)
-    return np.where(inside, values[before] * (values[after] / values[before]) ** share, np.nan)
+    fraction = np.log(x / known_x[before]) / np.maximum(np.log(known_x[after] / known_x[before]), 1e-300)
+    return np.where(inside, known_y[before] * (known_y[after] / known_y[before]) ** fraction, np.nan)
 
 
 @checked
 @dataclass(frozen=True, eq=False)
 class ToughnessSet:
-    """Tests of one geometry at one temperature: J at the end of each, in kJ/m², and whether it ended in cleavage."""
+    """Fracture toughness tests of one geometry at one temperature.
+
+    Args:
+        history: the Weibull stress of that geometry.
+        j: J at the end of each test, in kJ/m².
+        cleaved: whether each test ended in cleavage; the others are censored. By default all did.
+        temperature: in °C. `fit_likelihood` finds one σu for each temperature.
+
+    >>> history = WeibullHistory(np.array([1.0, 100]), lambda m: np.array([1000.0, 4000]))
+    >>> ToughnessSet(history, [10, 100], cleaved=[True, False]).without_censored().stresses(m=10).round()
+    array([2000.])
+    """
 
     history: WeibullHistory
     j: Floats
@@ -103,14 +121,17 @@ class ToughnessSet:
         object.__setattr__(self, "cleaved", cleaved)
 
     def without_censored(self) -> Self:
+        """Only the tests that ended in cleavage."""
         return replace(self, j=self.j[self.cleaved], cleaved=self.cleaved[self.cleaved])
 
     def stresses(self, m: float) -> Floats:
-        """σw at the end of each test. A test outside the history is refused."""
+        """σw in MPa at the end of each test, for the Weibull modulus `m`. A test outside the history is refused."""
         stress = self.history.stress_at(self.j, m)
         if np.isnan(stress).any():
-            steps = self.history.curve(m)[0]
-            covered = f"covers J from {steps[0]:.4g} to {steps[-1]:.4g} kJ/m²" if steps.size else "never yields"
+            solved_j = self.history.curve(m)[0]
+            covered = (
+                f"covers J from {solved_j[0]:.4g} to {solved_j[-1]:.4g} kJ/m²" if solved_j.size else "never yields"
+            )
             raise InputError(
                 f"a test at J = {self.j[np.isnan(stress)][0]:g} kJ/m² is outside its model's history, which {covered}. "
                 "Histories are not extrapolated: extend the history, or leave the test out."

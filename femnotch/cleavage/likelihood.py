@@ -10,19 +10,25 @@ from femnotch.arguments import checked
 from femnotch.arrays import Floats
 from femnotch.cleavage.history import M_RANGE, ToughnessSet
 from femnotch.cleavage.probability import weibull_scale
-from femnotch.cleavage.search import span_above_zero, trial_values
+from femnotch.cleavage.search import is_open, span_above_zero, trial_values
 from femnotch.errors import InputError, warn
 
-# The slope of σw is taken over J/1.1 to 1.1·J, which smooths the steps of a finite-element history.
+# The slope of σw is taken over J/1.1 to 1.1·J, which smooths over the increments of a finite-element history.
 _WINDOW = 1.1
 
 
 @dataclass(frozen=True, eq=False)
 class LikelihoodFit:
-    """`sigma_u` is in MPa, by temperature. `deviance` is twice the fall of the log-likelihood at each of the `trials`.
+    """The result of `fit_likelihood`.
 
-    `interval` spans the m at which the deviance is under `limit`; an end at the edge of the trials is open.
-    `m` is None, and `sigma_u` empty, if the likelihood has no peak inside the trials.
+    Attributes:
+        m: the Weibull modulus, or None if the likelihood has no maximum inside `trials`.
+        sigma_u: the scale parameter σu in MPa, by temperature; empty if there is no m.
+        interval: the profile-likelihood interval of m, over which `deviance` is under `limit`. An end at the edge of
+            `trials` is open.
+        trials: the values of m that were tried.
+        deviance: twice the fall of the log-likelihood from its maximum, at each trial m.
+        limit: the quantile of χ², with one degree of freedom, at the confidence level.
     """
 
     m: float | None
@@ -37,11 +43,16 @@ class LikelihoodFit:
 def fit_likelihood(
     sets: Sequence[ToughnessSet], *, m_range: tuple[float, float] = M_RANGE, confidence: float = 0.95
 ) -> LikelihoodFit:
-    """One m for all the sets, and one σu for each temperature.
+    """Fit one Weibull modulus m to all the sets, and one σu to each temperature, by maximum likelihood.
 
     With H = (σw/σu)^m, a censored test has the likelihood exp(−H) and a cleaved one exp(−H)·dH/dJ. It is J that was
     measured, so the density is that of J. Treating σw as the measurement would find an m even in small-scale yielding,
     where every m gives the same scatter.
+
+    Args:
+        sets: the tests, one set for each geometry and temperature.
+        m_range: the lowest and highest m to try.
+        confidence: the level of the interval.
     """
     from scipy.optimize import minimize_scalar
 
@@ -69,7 +80,7 @@ def fit_likelihood(
     searched = f"from {trials[0]:g} to {trials[-1]:g}"
     if m is None:
         warn(f"The likelihood has no peak for m {searched}, so it gives no m.")
-    elif interval and {*interval} & {trials[0], trials[-1]}:
+    elif is_open(interval, trials):
         warn(f"The likelihood's interval for m is open: it reaches the edge of the range searched, {searched}.")
     scales = {temperature: weibull_scale(group, m) for temperature, group in groups.items()} if m else {}
     return LikelihoodFit(m, scales, interval, trials, deviance, limit)
@@ -79,9 +90,9 @@ def _log_likelihood(sets: Sequence[ToughnessSet], m: float) -> float:
     """At the best σu for this m, where Σ H is the number that cleaved; terms that do not depend on m are left out."""
     scale, total = weibull_scale(sets, m), 0.0
     for tests in sets:
-        steps, j = tests.history.curve(m)[0], tests.j[tests.cleaved]
-        ends = np.clip([j / _WINDOW, j * _WINDOW], steps[0], steps[-1])
+        solved_j, j = tests.history.curve(m)[0], tests.j[tests.cleaved]
+        ends = np.clip([j / _WINDOW, j * _WINDOW], solved_j[0], solved_j[-1])
         rise = np.diff(np.log(tests.history.stress_at(ends, m)), axis=0)
-        # A test that cleaved while σw stood still is very unlikely, at every m alike.
+        # A test that cleaved while σw was constant is very unlikely, at every m alike.
         total += np.sum(np.log(m * np.maximum(rise, 1e-9)) + m * np.log(tests.history.stress_at(j, m) / scale))
     return float(total)

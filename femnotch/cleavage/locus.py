@@ -12,18 +12,33 @@ from femnotch.units import ROOT_MM_PER_ROOT_M
 
 @checked
 def notch_stress(stress_intensity: Values, notch_radius: Values, remote_stress: Values = 0.0) -> Values:
-    """σN = σ·(1 + 2Y·√(a/ρ)) = σ + 2K/√(πρ) in MPa, for a slender notch. Horn, Cicero and Andrés (2020), eq. 1.
+    """The elastic stress at the root of a slender notch, in MPa: σN = σ·(1 + 2Y·√(a/ρ)) = σ + 2K/√(πρ).
 
-    K is elastic, in MPa√m; ρ is in mm; σ is the stress that defines Y through K = Y·σ·√(πa).
+    Horn, Cicero and Andrés (2020), eq. 1.
+
+    Args:
+        stress_intensity: the elastic K of a crack of the same depth, in MPa√m.
+        notch_radius: ρ, in mm.
+        remote_stress: the σ that defines Y through K = Y·σ·√(πa), in MPa.
+
+    >>> round(float(notch_stress(50, notch_radius=1)))
+    1784
     """
     return remote_stress + 2 * ROOT_MM_PER_ROOT_M * np.asarray(stress_intensity) / np.sqrt(np.pi * notch_radius)
 
 
 @checked
 def locus_factor(stress_ratio: Values, gamma: Values, exponent: Values) -> Values:
-    """K_mat^ρ / K_mat = 1 + γ·(σN/σ0)^(−l), with σ0 the limit of proportionality and l the `exponent`.
+    """A notch's toughness over a crack's: K_mat^ρ / K_mat = 1 + γ·(σN/σ0)^(−l).
 
     Horn, Cicero and Andrés (2020), eq. 2, where l is misprinted as 1.
+
+    Args:
+        stress_ratio: σN/σ0, the `notch_stress` over the limit of proportionality.
+        gamma, exponent: the material's γ and l.
+
+    >>> float(locus_factor(10, gamma=50, exponent=2))
+    1.5
     """
     return 1 + gamma * np.asarray(stress_ratio, float) ** -exponent
 
@@ -31,7 +46,13 @@ def locus_factor(stress_ratio: Values, gamma: Values, exponent: Values) -> Value
 @checked
 @dataclass(frozen=True)
 class NotchLocus:
-    """γ and l, the span of σN/σ0 that they were fitted over, and the fit's largest relative error in toughness."""
+    """A fitted notch locus; see `locus_factor`.
+
+    Attributes:
+        gamma, exponent: γ and l.
+        stress_range: the lowest and highest σN/σ0 of the fit.
+        deviation: the fit's largest relative error in toughness.
+    """
 
     gamma: float
     exponent: float
@@ -39,7 +60,7 @@ class NotchLocus:
     deviation: float
 
     def factor(self, stress_ratio: Values) -> Values:
-        """K_mat^ρ / K_mat at σN/σ0. It warns below the fitted span; above it the factor only tends to 1."""
+        """K_mat^ρ / K_mat at `stress_ratio`, σN/σ0. It warns below the fitted range; above it, it tends to 1."""
         if np.any(np.less(stress_ratio, self.stress_range[0] * (1 - 1e-9))):
             warn(
                 f"The notch locus is used at σN/σ0 = {np.min(stress_ratio):.3g}, below the {self.stress_range[0]:.3g} "
@@ -50,7 +71,16 @@ class NotchLocus:
 
 @checked
 def fit_locus(stress_ratio: Floats, toughness_ratio: Floats) -> NotchLocus:
-    """Fit γ and l to K^ρ/K_mat against σN/σ0, from tests or from notched boundary layers."""
+    """Fit γ and l of the notch locus to tests, or to notched boundary-layer models.
+
+    Args:
+        stress_ratio: σN/σ0 at fracture, for each result.
+        toughness_ratio: K_mat^ρ / K_mat, for each result.
+
+    >>> locus = fit_locus([5, 10], [3, 1.5])
+    >>> round(locus.gamma, 3), round(locus.exponent, 3)
+    (50.0, 2.0)
+    """
     ratio = np.asarray(stress_ratio, float)
     if not ratio.size or not ratio.max() > 1.5 * ratio.min() > 0:
         raise InputError("γ and l need σN/σ0 to vary by a factor of 1.5 or more. Add results at another notch radius.")

@@ -17,21 +17,29 @@ from femnotch.errors import InputError, warn
 from femnotch.materials import Material
 
 TABLE_YIELD_STRAIN = 1 / 400
-# The span of σN/σ0 that a locus from boundary layers is fitted over.
+# The range of σN/σ0 that a locus from boundary-layer models is fitted over.
 STRESS_RANGE = (4.0, 40.0)
 
 
 @cache
 def _table() -> tuple[Floats, Floats, Floats]:
     """The values of m, those of n, and (m, n, 3) of ln γ, l and the fit's deviation."""
-    m, n, gamma, *rest = np.loadtxt(Path(__file__).with_suffix(".csv"), delimiter=",", skiprows=1).T
-    values = np.column_stack([np.log(gamma), *rest])[np.lexsort((n, m))]
+    m, n, gamma, exponent, deviation = np.loadtxt(Path(__file__).with_suffix(".csv"), delimiter=",", skiprows=1).T
+    values = np.column_stack([np.log(gamma), exponent, deviation])[np.lexsort((n, m))]
     return np.unique(m), np.unique(n), values.reshape(np.unique(m).size, -1, 3)
 
 
 @checked
 def look_up_locus(m: float, n: float) -> NotchLocus:
-    """Interpolates ln γ and l, linearly in m and in 1/n. It refuses values outside the table."""
+    """The notch locus from the table, with ln γ and l interpolated linearly in m and in 1/n.
+
+    Args:
+        m: the Weibull modulus, from 5 to 20.
+        n: the hardening exponent of ε ∝ σ^n, from 5 to 20.
+
+    >>> look_up_locus(m=10, n=10).stress_range
+    (4.0, 40.0)
+    """
     moduli, exponents, values = _table()
     if not (moduli[0] <= m <= moduli[-1] and exponents[0] <= round(n, 1) <= exponents[-1]):
         raise InputError(
@@ -46,7 +54,17 @@ def look_up_locus(m: float, n: float) -> NotchLocus:
 
 @checked
 def match_locus(stress_ratio: Floats, toughness_ratio: Floats, n: float) -> tuple[float, NotchLocus]:
-    """The m whose locus in the table fits tests best, and that locus, with its deviation from those tests."""
+    """The Weibull modulus m whose tabulated locus fits tests best, and that locus with its deviation from them.
+
+    Args:
+        stress_ratio: σN/σ0 at fracture, for each test.
+        toughness_ratio: K_mat^ρ / K_mat, for each test.
+        n: the hardening exponent of ε ∝ σ^n, from 5 to 20.
+
+    >>> m, locus = match_locus([5, 10], look_up_locus(m=12, n=10).factor([5, 10]), n=10)
+    >>> round(m, 1)
+    12.0
+    """
     moduli = _table()[0]
     trials = np.linspace(moduli[0], moduli[-1], 301)
     loci = [look_up_locus(m, n) for m in trials]
@@ -58,7 +76,7 @@ def match_locus(stress_ratio: Floats, toughness_ratio: Floats, n: float) -> tupl
 
 
 def hardening_exponent(material: Material) -> float:
-    """n of ε ∝ σ^n: the Ramberg-Osgood law's own, or the flow curve's over the last tenfold of strain up to 1."""
+    """n of ε ∝ σ^n: the Ramberg-Osgood law's own, or the flow curve's over the last decade of strain up to 1."""
     if material.ramberg_osgood:
         return material.ramberg_osgood.n
     if material.flow_curve is None:

@@ -15,6 +15,7 @@ from femnotch.cleavage.reference_temperature import K_MIN, RATE, Screening, medi
 from femnotch.errors import InputError, UnitWarning, warn
 from femnotch.units import k_from_j
 
+# E1921 holds within this many °C of T0.
 WINDOW = 50.0
 # Beyond these, in mm and MPa√m, a table's column gets a warning too.
 _THINNEST, _TOUGHEST = 0.1, 1500.0
@@ -23,7 +24,11 @@ _THINNEST, _TOUGHEST = 0.1, 1500.0
 @checked
 @dataclass(frozen=True)
 class MasterCurve:
-    """K = 20 + [ln 1/(1 − P)]^¼·{11 + 77·exp[0.019·(T − T0)]}·(B0/B)^¼. E1921 has B0 = 25.4 mm and BS 7910 has 25.
+    """KJc = 20 + [ln 1/(1 − P)]^¼·{11 + 77·exp[0.019·(T − T0)]}·(B0/B)^¼, in MPa√m.
+
+    Args:
+        t0: the reference temperature T0, in °C.
+        reference_thickness: B0, in mm. E1921 has 25.4 (1T) and BS 7910 has 25.
 
     >>> round(float(MasterCurve(t0=-91.8).toughness(-100, thickness=9)), 2)
     110.93
@@ -33,7 +38,13 @@ class MasterCurve:
     reference_thickness: float = 25.4
 
     def toughness(self, temperature: Values, thickness: Values | None = None, probability: Values = 0.5) -> Floats:
-        """It warns more than 50 °C from T0."""
+        """KJc in MPa√m. It warns more than 50 °C from T0.
+
+        Args:
+            temperature: in °C.
+            thickness: the length of the crack front in mm; by default the reference thickness.
+            probability: the cumulative failure probability. 0.5 gives KJc(med), and 0.05 the 5 % tolerance bound.
+        """
         thickness = self.reference_thickness if thickness is None else thickness
         if not np.all(np.greater(thickness, 0)):
             raise InputError("a thickness must be above zero.")
@@ -49,15 +60,23 @@ class MasterCurve:
         return K_MIN + size**0.25 * (11 + 77 * np.exp(RATE * offset))
 
     def holds_at(self, temperature: Values) -> Booleans:
+        """Whether `temperature`, in °C, is within 50 °C of T0."""
         return np.asarray(np.abs(np.subtract(temperature, self.t0)) <= WINDOW + 1e-9)
 
 
 @dataclass(frozen=True, eq=False)
 class MasterCurveFit:
-    """T0 is `valid` if `weight`, the standard's weighted count of uncensored results, is 1 or more.
+    """The result of `fit_master_curve`.
 
-    For each test: `adjusted` is its K at the reference thickness, and `used` says whether it counted towards T0.
-    `screening` says whether those that counted look like one population.
+    Attributes:
+        curve: the Master Curve, with its T0.
+        valid: whether `weight` is 1 or more, as E1921 requires.
+        weight: Σ ri·ni, E1921's weighted count of uncensored results.
+        standard_deviation: that of T0, √(β²/r + 4²), in °C.
+        adjusted: each test's KJc, size-adjusted to the reference thickness, in MPa√m.
+        censored: whether each test is censored.
+        used: whether each test counted towards T0.
+        screening: the homogeneity screening of those that counted.
     """
 
     curve: MasterCurve
@@ -72,7 +91,12 @@ class MasterCurveFit:
 
 @checked
 def toughness_limit(ligament: Values, yield_stress: Values, youngs_modulus: Values, poisson_ratio: Values) -> Values:
-    """The largest K that a specimen can measure, at which J = b0·σy/30. σy and E are in MPa, at the test's temperature.
+    """E1921's KJc(limit) in MPa√m: the specimen's measuring capacity, at which J = b0·σys/30.
+
+    Args:
+        ligament: the initial ligament b0 = W − a0, in mm.
+        yield_stress, youngs_modulus: at the test temperature, in MPa.
+        poisson_ratio: ν.
 
     >>> toughness_limit([5, 25], 500, 210000, 0.3).round(1).tolist()
     [138.7, 310.1]
@@ -81,7 +105,7 @@ def toughness_limit(ligament: Values, yield_stress: Values, youngs_modulus: Valu
 
 
 def adjust_size(toughness: Values, thickness: Values, to: Values) -> Floats:
-    """K of the same probability at another thickness: 20 + (K − 20)·(B/B')^¼, with B the gross thickness."""
+    """E1921's size adjustment of KJc from the gross `thickness` B `to` B': 20 + (KJc − 20)·(B/B')^¼."""
     return np.asarray(K_MIN + (toughness - K_MIN) * (thickness / to) ** 0.25)
 
 
@@ -95,10 +119,23 @@ def fit_master_curve(
     reference_thickness: float = 25.4,
     torn: Booleans | bool = False,
 ) -> MasterCurveFit:
-    """T0 by maximum likelihood, from K as it was measured at `thickness`. A result above its `limit` is censored there.
+    """Find the reference temperature T0 by maximum likelihood, from tests at one temperature or several.
 
-    A result that has `torn` too far before it cleaved is censored too, at no more than the highest uncensored one.
     Tests more than 50 °C from T0 are left out, the farthest temperature first, and T0 is found again.
+
+    Args:
+        temperature: of each test, in °C.
+        toughness: each KJc as measured, not size-adjusted, in MPa√m.
+        thickness: each specimen's gross thickness B, in mm.
+        censored: whether each test ended without cleavage.
+        limit: each specimen's KJc(limit) in MPa√m, from `toughness_limit`. A result above it is censored there.
+        reference_thickness: in mm. 25.4 is 1T.
+        torn: whether each test had too much ductile crack growth before cleavage. Such a result is censored, at no
+            more than the highest uncensored KJc.
+
+    >>> fit = fit_master_curve(-80, [70, 85, 95, 105, 115, 130], thickness=25.4)
+    >>> round(fit.curve.t0), fit.valid
+    (-79, True)
     """
     temperature, k, thickness, censored, torn = np.broadcast_arrays(
         temperature, np.atleast_1d(toughness), thickness, np.asarray(censored, bool), np.asarray(torn, bool)
@@ -137,27 +174,25 @@ def fit_master_curve(
     deviation = float(np.sqrt(beta**2 / offset.size + 4**2))
     curve = MasterCurve(t0, reference_thickness)
     fit = MasterCurveFit(curve, weight >= 1 - 1e-9, weight, deviation, adjusted, censored, used, screening)
-    for doubt in _doubts(fit):
-        warn(doubt)
+    _warn_if_unreliable(fit)
     return fit
 
 
-def _doubts(fit: MasterCurveFit) -> list[str]:
-    doubts, t0 = [], fit.curve.t0
+def _warn_if_unreliable(fit: MasterCurveFit) -> None:
+    t0 = fit.curve.t0
     if not fit.used.all():
-        doubts.append(
+        warn(
             f"T0 leaves out {np.sum(~fit.used)} of {fit.used.size} results, which lay more than {WINDOW:g} °C from it."
         )
     if not fit.valid:
-        doubts.append(
-            f"T0 = {t0:.1f} °C is not valid: its uncensored results within {WINDOW:g} °C weigh {fit.weight:.2f}, and "
-            "E1921 asks for 1, which takes six to eight. Test more specimens near T0."
+        warn(
+            f"T0 = {t0:.1f} °C is not valid: its uncensored results within {WINDOW:g} °C have a weighted count of "
+            f"{fit.weight:.2f}, and E1921 asks for 1, which takes six to eight. Test more specimens near T0."
         )
     if (screening := fit.screening) and not screening.homogeneous:
         narrowly = ", but only just" if screening.shift < screening.allowed + 0.5 else ""
-        doubts.append(
+        warn(
             f"The results look inhomogeneous{narrowly}: their lower tail lies {screening.shift:.3g} °C above "
             f"T0 = {t0:.1f} °C, where chance explains {screening.allowed:.3g} °C. The toughness from that T0 may be "
-            f"too high; design with T0 = {screening.t0:.1f} °C, or part the results by where they came from."
+            f"too high; design with T0 = {screening.t0:.1f} °C, or split the results by where they came from."
         )
-    return doubts

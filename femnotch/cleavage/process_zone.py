@@ -13,11 +13,13 @@ from femnotch.errors import InputError
 @checked
 @dataclass(frozen=True, eq=False)
 class ProcessZone:
-    """Integration points as (steps, points) arrays. A point counts at a step if its plastic strain is above zero.
+    """The fracture process zone, as (increments, integration points) arrays. A point counts once it has yielded.
 
-    `principal_stress` is the largest Cauchy principal stress σ1 in MPa. `volume` is current, in mm³, and of the whole
-    body: four times a quarter model's. `principal_strain` is the logarithmic strain along σ1; without it, the strain
-    correction uses the equivalent plastic strain.
+    Args:
+        principal_stress: the maximum principal Cauchy stress σ1, in MPa.
+        volume: each point's current volume in mm³, for the whole body: four times that of a quarter model.
+        plastic_strain: the equivalent plastic strain (PEEQ). A point with none does not count.
+        principal_strain: the logarithmic strain along σ1. Without it, the strain correction uses `plastic_strain`.
 
     >>> zone = ProcessZone(np.array([[1000.0, 900]]), np.array([[16.0, 5]]), np.array([[0.1, 0]]))
     >>> zone.weibull_stress(4).round()
@@ -32,7 +34,9 @@ class ProcessZone:
     def __post_init__(self) -> None:
         shapes = {np.shape(array) for array in vars(self).values() if array is not None}
         if len(shapes) > 1 or len(np.shape(self.volume)) != 2:
-            raise InputError(f"a process zone's arrays must all be (steps, points), but they are {sorted(shapes)}.")
+            raise InputError(
+                f"a process zone's arrays must all be (increments, points), but they are {sorted(shapes)}."
+            )
 
     def weibull_stress(
         self,
@@ -43,11 +47,16 @@ class ProcessZone:
         threshold_stress: float = 0.0,
         strain_correction: bool = False,
     ) -> Floats:
-        """σw = [Σ σ^m·V / V0]^(1/m) in MPa at each step. Horn, Cicero and Andrés (2020), eq. 4.
+        """σw = [Σ σ1^m·V / V0]^(1/m) in MPa at each increment. Horn, Cicero and Andrés (2020), eq. 4.
 
-        σ is σ1, and none below zero. The options change it in this order: `strain_correction` multiplies it by
-        Beremin's exp(−ε1/2); `threshold_stress` is taken off it, and is not added back to σw; `largest_so_far` keeps
-        each point's largest value since it yielded.
+        A compressive σ1 counts as zero. The three options change σ1 in the order below.
+
+        Args:
+            m: the Weibull modulus.
+            reference_volume: V0, in mm³.
+            strain_correction: multiply σ1 by Beremin's exp(−ε1/2).
+            threshold_stress: subtract this from σ1, in MPa. It is not added back to σw.
+            largest_so_far: use each point's largest σ1 since it yielded.
         """
         return self.weibull_function(
             reference_volume,
@@ -64,18 +73,18 @@ class ProcessZone:
         threshold_stress: float = 0.0,
         strain_correction: bool = False,
     ) -> Callable[[float], Floats]:
-        """`weibull_stress` as a function of m alone, with the work that does not depend on m done once."""
+        """`weibull_stress`, with the same arguments, as a fast function of m alone, for a `WeibullHistory`."""
         strain = self.plastic_strain if self.principal_strain is None else self.principal_strain
         peaks, terms, earlier = np.zeros(len(self.volume)), [], np.zeros(1, np.float32)
-        for step, stress in enumerate(self.principal_stress):
+        for increment, stress in enumerate(self.principal_stress):
             if strain_correction:
-                stress = stress * np.exp(-np.maximum(strain[step], 0) / 2)
-            stress = np.where(self.plastic_strain[step] > 0, stress - threshold_stress, 0)
+                stress = stress * np.exp(-np.maximum(strain[increment], 0) / 2)
+            stress = np.where(self.plastic_strain[increment] > 0, stress - threshold_stress, 0)
             if largest_so_far:
                 stress = earlier = np.maximum(stress, earlier)
             counted = ~(stress <= 0)  # A NaN is counted, so that it shows in the result.
-            peaks[step] = peak = stress.max(initial=0)
-            terms.append((np.log(stress[counted] / peak), self.volume[step][counted]))
+            peaks[increment] = peak = stress.max(initial=0)
+            terms.append((np.log(stress[counted] / peak), self.volume[increment][counted]))
 
         def weibull_stress(m: float) -> Floats:
             if not (m > 0 and reference_volume > 0):

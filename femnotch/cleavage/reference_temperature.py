@@ -32,14 +32,18 @@ def most_likely_t0(temperature: Floats, k: Floats, cleaved: Booleans) -> float:
 
 
 def median_toughness(temperature: Floats, t0: float) -> Floats:
+    """KJc(med) = 30 + 70·exp[0.019·(T − T0)], in MPa√m."""
     return 30 + 70 * np.exp(RATE * (temperature - t0))
 
 
 @dataclass(frozen=True)
 class Screening:
-    """`shift` is how far the lower tail's T0 lies above that of all results, and `allowed` how far chance takes it.
+    """The result of screening a data set for inhomogeneity. All are in °C.
 
-    `t0` is the one to design with if the set is not homogeneous. All are in °C.
+    Attributes:
+        shift: how far the lower tail's T0 lies above that of all results.
+        allowed: the largest shift that sampling scatter explains.
+        t0: the conservative T0, to design with if the set is not homogeneous.
     """
 
     shift: float
@@ -52,7 +56,7 @@ class Screening:
 
 
 def screen(temperature: Floats, k: Floats, cleaved: Booleans, t0: float, beta: float) -> Screening:
-    """SINTAP's three stages, with a test of whether the second differs from the first by more than chance.
+    """SINTAP's lower-tail analysis, with a test of whether stage 2 differs from stage 1 by more than chance.
 
     1. `t0` is that of all results.
     2. Each result above the median curve is censored on it, and T0 is found again, until it rises by under 0.5 °C.

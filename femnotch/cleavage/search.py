@@ -36,3 +36,8 @@ def span_above_zero(trials: Floats, margin: Floats) -> tuple[float, float] | Non
         return float(np.interp(0, margin[[first_out, last_in]], trials[[first_out, last_in]]))
 
     return edge(inside[0], inside[0] - 1), edge(inside[-1], inside[-1] + 1)
+
+
+def is_open(interval: tuple[float, float] | None, trials: Floats) -> bool:
+    """Whether an interval for m reaches the edge of the range searched."""
+    return interval is not None and (trials[0] in interval or trials[-1] in interval)

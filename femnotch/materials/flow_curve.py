@@ -14,7 +14,11 @@ PROOF_STRAIN = 0.002
 @checked
 @dataclass(frozen=True, eq=False)
 class FlowCurve:
-    """True stress in MPa against logarithmic plastic strain: linear between rows and level past the last.
+    """A hardening table, as Abaqus's *PLASTIC has it: linear between rows, and perfectly plastic past the last.
+
+    Args:
+        plastic_strain: the true (logarithmic) plastic strain, rising from 0.
+        true_stress: the flow stress at each strain, in MPa. It may not fall.
 
     >>> float(FlowCurve([0, 0.1], [400, 500]).stress(0.05))
     450.0
@@ -36,22 +40,25 @@ class FlowCurve:
                 f"the flow curve starts at plastic strain {strain[0]:g} and stress {stress[0]:g}. Start it at plastic "
                 "strain 0 with the stress at first yield; the strain comes first, and is plastic, not total."
             )
-        for row in np.flatnonzero(np.diff(strain) <= 0)[:1] + 1:
+        if (not_rising := np.diff(strain) <= 0).any():
+            row = not_rising.argmax() + 1
             raise InputError(
                 f"the flow curve's plastic strain does not rise at row {row + 1} ({strain[row - 1]:g}, then "
                 f"{strain[row]:g}). Sort the rows and remove repeats."
             )
-        for row in np.flatnonzero(np.diff(stress) < 0)[:1] + 1:
+        if (falling := np.diff(stress) < 0).any():
+            row = falling.argmax() + 1
             raise InputError(
                 f"the flow curve falls at row {row + 1}, from {stress[row - 1]:g} to {stress[row]:g} MPa, which makes "
                 "results depend on the mesh. Give true stress, not engineering stress, and level an upper yield point."
             )
 
     def stress(self, plastic_strain: Values) -> Values:
+        """The flow stress in MPa at a true plastic strain."""
         return np.interp(plastic_strain, self.plastic_strain, self.true_stress)
 
     def work(self, plastic_strain: Floats) -> Floats:
-        """Plastic work for each volume, ∫σ dε in MPa, exact for the table."""
+        """The plastic work per unit volume up to a true plastic strain, ∫σ dε in MPa, exact for the table."""
         strain, stress = self.plastic_strain, self.true_stress
         at_rows = np.concatenate([[0], np.cumsum(np.diff(strain) * (stress[1:] + stress[:-1]) / 2)])
         row = np.searchsorted(strain, plastic_strain, side="right") - 1
@@ -59,10 +66,11 @@ class FlowCurve:
 
     @property
     def proof_stress(self) -> float:
+        """The 0.2 % proof stress, in MPa."""
         return float(self.stress(PROOF_STRAIN))
 
     @property
     def tensile_strength(self) -> float:
-        """The largest engineering stress σ·exp(−ε) on the curve (Considère), and at least the proof stress."""
+        """In MPa: the largest engineering stress σ·exp(−ε) on the curve (Considère), and at least the proof stress."""
         strain = np.union1d(self.plastic_strain, np.linspace(0, min(self.plastic_strain[-1], 1), 1001))
         return max(float(np.max(self.stress(strain) * np.exp(-strain))), self.proof_stress)

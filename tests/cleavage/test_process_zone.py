@@ -43,7 +43,7 @@ def test_strain_correction_prefers_the_principal_strain():
 
 
 def test_refuses_unequal_arrays_and_a_bad_modulus():
-    with pytest.raises(InputError, match="steps, points"):
+    with pytest.raises(InputError, match="increments, points"):
         ProcessZone(np.ones((2, 3)), np.ones(3), np.ones((2, 3)))
     with pytest.raises(InputError, match="above zero"):
         zone([[1]]).weibull_stress(0)
