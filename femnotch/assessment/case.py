@@ -22,19 +22,52 @@ Dimension = Literal["3d", "plane-strain", "plane-stress"]
 
 # The first of these that is given is the one that a critical load or a limit load is stated in.
 LOAD_UNITS = {"load": "N", "axial_force": "N", "moment": "N·mm", "pressure": "MPa"}
-SIGNED = ("stress_intensity_ii", "stress_intensity_iii", "t_stress", "constraint_beta", "critical_t_stress")
+# The ways to state the constraint.
+CONSTRAINTS = ("t_stress", "constraint_beta", "critical_t_stress")
+SIGNED = ("stress_intensity_ii", "stress_intensity_iii", *CONSTRAINTS)
 # Stated for one load, and in proportion to it.
-AT_LOAD = ("stress_intensity", *SIGNED[:3], "reference_stress", "nominal_stress")
+AT_LOAD = (
+    "stress_intensity",
+    "stress_intensity_ii",
+    "stress_intensity_iii",
+    "t_stress",
+    "reference_stress",
+    "nominal_stress",
+)
 
 
 @checked
 @dataclass(frozen=True, eq=False)
 class Case:
-    """Any number may be an array. All loads rise together.
+    """A flawed part under load, for `assess`. Any number may be an array. All loads rise together.
 
-    `stress_intensity`, `reference_stress`, `nominal_stress` and `t_stress` are the values at the stated load; they
-    and `limit_load` take the place of the handbook's. `failure_line` is Option 3's Lr and Kr, with Lr on the yield
-    stress. `lr_basis` only scales the Lr axis; `cut_off` is the reference stress that counts as collapse.
+    Attributes:
+        specimen: the geometry, in mm.
+        material: with its strengths and toughness.
+        load, axial_force: in N. Each geometry takes its own kinds of load.
+        moment: in N·mm.
+        pressure: in MPa.
+        line: the failure assessment line.
+        notch_correction: how the notch's radius raises the toughness.
+        lr_basis: the strength that divides the reference stress. It only scales the Lr axis.
+        cut_off: the reference stress that counts as collapse.
+        dimension: which limit load, and which relation of K to J.
+        solution, collapse: the handbooks of K and of the reference stress, where a geometry has several.
+        plastic_zone: whether EPRI's elastic J allows for the plastic zone.
+        failure_line: Option 3's Lr and Kr, with Lr on the yield stress.
+        curve_scale: Option 2's factor on the flow curve's stresses, by which it follows a scattered yield stress.
+        stress_intensity: K at the stated load in MPa√m, in place of the handbook's.
+        stress_intensity_ii, stress_intensity_iii: K of modes II and III at the stated load, in MPa√m.
+        limit_load: at the yield stress, in the unit of the load, in place of the handbook's.
+        reference_stress, nominal_stress: at the stated load in MPa, in place of the handbook's.
+        t_stress: T at the stated load, in MPa.
+        constraint_beta: the same as β = T/(σy·Lr).
+        critical_t_stress: T at failure, in MPa.
+
+    >>> from femnotch.specimens import Senb
+    >>> steel = Material(207000, 0.3, yield_stress=450, tensile_strength=560, toughness=80)
+    >>> Case(Senb(width=40, thickness=20, notch_depth=20), steel, load=20_000).loads
+    {'load': 20000}
     """
 
     specimen: Geometry
@@ -53,7 +86,6 @@ class Case:
     collapse: Collapse | None = None
     plastic_zone: bool = True
     failure_line: tuple[Floats, Floats] | None = None
-    # Option 2 multiplies the flow curve's stresses by this, so that the curve can follow a scattered yield stress.
     curve_scale: Values = 1.0
 
     stress_intensity: Values | None = None
@@ -76,7 +108,7 @@ class Case:
         for name in self._given(*SIGNED):
             if not np.all(np.isfinite(getattr(self, name))):
                 raise InputError(f"{name} is not a finite number. Give one, with its sign.")
-        for group in (("limit_load", "reference_stress"), SIGNED[2:]):
+        for group in (("limit_load", "reference_stress"), CONSTRAINTS):
             if len(both := self._given(*group)) > 1:
                 raise InputError(f"{both[0]} and {both[1]} both set the same thing. Keep one.")
         self._check_geometry()
@@ -105,10 +137,12 @@ class Case:
 
     @property
     def loads(self) -> dict[str, Values]:
+        """The loads that are given, by name."""
         return {name: getattr(self, name) for name in self._given(*LOAD_UNITS)}
 
     @property
     def leading_load(self) -> str | None:
+        """The name of the first load that is not zero. A critical load or a limit load is stated in it."""
         return next((name for name, value in self.loads.items() if np.any(value)), None)
 
     @property
@@ -126,11 +160,10 @@ class Case:
         if law and (changes := taken(law, "ramberg_osgood.")):
             left["ramberg_osgood"] = replace(law, **changes)
         specimen, material, own = taken(self.specimen), taken(self.material), taken(self)
-        for name in left:
+        if left:
+            name = next(iter(left))
             known = [each.name for owner in (self, self.specimen, self.material) for each in fields(owner)]
             raise InputError(f"the case has no input '{name}'. {suggest(name, known)}")
-        parts: dict[str, Any] = {
-            "specimen": replace(self.specimen, **specimen),
-            "material": replace(self.material, **material),
-        }
-        return replace(self, **parts | own)
+        own.setdefault("specimen", replace(self.specimen, **specimen))
+        own.setdefault("material", replace(self.material, **material))
+        return replace(self, **own)

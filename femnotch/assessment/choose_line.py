@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from femnotch.arrays import Values
+from femnotch.arrays import Floats, Values
 from femnotch.assessment.case import Case
 from femnotch.assessment.epri import EpriJ
 from femnotch.assessment.fitting import columns
@@ -30,6 +30,7 @@ class ChosenLine:
 
 
 def choose_line(case: Case) -> ChosenLine:
+    """The line that the case names, with its formula and source for the calculation sheet."""
     material, name = case.material, case.line
     if name.startswith("option") and case.cut_off == "ultimate":
         raise InputError(f'{name} ends at the flow stress. cut_off = "ultimate" goes with "strip-yield" or "epri".')
@@ -80,10 +81,15 @@ def choose_line(case: Case) -> ChosenLine:
             )
         return chosen(estimate.line, "√(Je/J)", "Sumesh and Arun Narayanan, section 3")
     assert case.failure_line is not None
-    lr, kr = columns(lr=case.failure_line[0], kr=case.failure_line[1])
+    lr, kr = _rising_part(*case.failure_line)
+    return chosen(lambda at: np.interp(at, lr, kr), "√(Je/J), linear between increments", f"{CICERO}, eq. 5", lr[-1])
+
+
+def _rising_part(lr: Floats, kr: Floats) -> tuple[Floats, Floats]:
+    """A tabulated line from (0, 1), without the points at which Lr does not rise."""
+    lr, kr = columns(lr=lr, kr=kr)
     if not lr.size or lr[0] < 0 or lr[-1] <= 0 or kr.min() < 0 or kr.max() > 1.2:
         raise InputError("a failure line needs Lr of zero or more and Kr from 0 to about 1.")
     # Past a maximum load Lr turns back, and the body has already failed.
     rising = lr > np.maximum.accumulate(np.concatenate([[0], lr]))[:-1]
-    lr, kr = np.concatenate([[0], lr[rising]]), np.concatenate([[1], kr[rising]])
-    return chosen(lambda at: np.interp(at, lr, kr), "√(Je/J), linear between steps", f"{CICERO}, eq. 5", lr[-1])
+    return np.concatenate([[0], lr[rising]]), np.concatenate([[1], kr[rising]])

@@ -1,4 +1,4 @@
-"""What the load does to the notch: K and the reference stress, from the handbook or as given."""
+"""The driving force at the notch: K and the reference stress, from the handbook or as given."""
 
 from typing import Any
 

@@ -1,12 +1,4 @@
-"""A case on the failure assessment diagram.
-
->>> from femnotch.materials import Material
->>> from femnotch.specimens import Tube
->>> alloy = Material(70750, 0.33, yield_stress=215, tensile_strength=264, toughness=55.6, critical_distance=0.12429)
->>> tube = Tube(outer_diameter=312, thickness=6, notch_length=27.2, notch_radius=0.8, lever_arm=1451)
->>> round(float(assess(Case(tube, alloy, load=50_000)).critical_load) / 1000, 1)
-62.6
-"""
+"""A case on the failure assessment diagram."""
 
 from dataclasses import dataclass
 
@@ -27,11 +19,21 @@ from femnotch.specimens.working import TRIAL, note, trial, working
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """Lr is on the case's `lr_basis` throughout. `critical_load` is in the unit of the case's leading load.
+    """The result of `assess`. Lr is on the case's `lr_basis` throughout; arrays follow those of the case.
 
-    `line` includes any constraint correction and `plain_line` does not. `path` gives Kr against Lr as the load
-    changes; it is straight unless the notch locus is used. The line stops at `end`: the cut-off, or the end
-    of a table. `lower_bound` marks a ray that reaches that table's end first.
+    Attributes:
+        kr, lr: the assessment point.
+        safety_factor: the factor on all loads that takes the point to the line.
+        critical_load: the case's leading load times that factor, in its unit; None where the case states no load.
+        stress_intensity: K, in MPa√m; the effective one in mixed mode.
+        reference_stress: in MPa.
+        crack_toughness: Kmat before any correction, in MPa√m.
+        cut_off: Lr,max.
+        end: the Lr at which the line stops: the cut-off, or the end of a table.
+        yield_lr: the Lr at which the reference stress is the yield stress.
+        lower_bound: whether the loading ray reaches that table's end first.
+        line, plain_line: Kr against Lr, with and without the constraint correction.
+        path: Kr against Lr as the load changes; straight unless the notch locus is used.
     """
 
     kr: Values
@@ -56,20 +58,31 @@ class Assessment:
 
     @property
     def lr_at_failure(self) -> Values:
+        """Lr at the critical load."""
         return self.lr * self.safety_factor
 
     @property
     def kr_at_failure(self) -> Values:
+        """Kr at the critical load."""
         with trial():
             return self.path(self.lr_at_failure)
 
     @property
     def zone(self) -> str | np.ndarray:
-        """How it fails once the load has risen that far."""
+        """How it fails at the critical load: "brittle", "elastic-plastic" or "collapse"."""
         return zone(self.lr_at_failure / self.yield_lr, self.cut_off / self.yield_lr)
 
 
 def assess(case: Case) -> Assessment:
+    """Place a `case` on the failure assessment diagram, and find the load at which it fails.
+
+    >>> from femnotch.materials import Material
+    >>> from femnotch.specimens import Tube
+    >>> alloy = Material(70750, 0.33, yield_stress=215, tensile_strength=264, toughness=55.6, critical_distance=0.12429)
+    >>> tube = Tube(outer_diameter=312, thickness=6, notch_length=27.2, notch_radius=0.8, lever_arm=1451)
+    >>> round(float(assess(Case(tube, alloy, load=50_000)).critical_load) / 1000, 1)
+    62.6
+    """
     material = case.material
     k, stress = demand.stress_intensity(case), demand.reference_stress(case)
     lr = note("Lr", stress / material.strength("yield"), "", "σref/σy", f"{CICERO}, eq. 3")
@@ -90,17 +103,17 @@ def assess(case: Case) -> Assessment:
     if np.ndim(lr + chosen.end) == 0 and lr <= chosen.end:
         note("Line f(Lr)", chosen.function(lr), "", chosen.formula, chosen.source)
     if constraint:
-        constraint(lr)
+        constraint(lr)  # For the calculation sheet.
 
-    def raised(at: Values) -> Values:
+    def with_constraint(at: Values) -> Values:
         return chosen.function(at) * constraint(at) if constraint else chosen.function(at)
 
-    def limit(at: Values) -> Values:
-        return raised(at) * locus(at) if locus else raised(at)
+    def with_all_gains(at: Values) -> Values:
+        return with_constraint(at) * locus(at) if locus else with_constraint(at)
 
     falling = not (locus or constraint or case.line == "option-3")
-    factor = safety_factor(straight_kr, lr, limit, chosen.end, falling)
-    check_bluntness(case, (factor * lr, factor * straight_kr), limit)
+    factor = safety_factor(straight_kr, lr, with_all_gains, chosen.end, falling)
+    check_bluntness(case, (factor * lr, factor * straight_kr), with_all_gains)
     # A slip holds at every size, so a search must not take it for the end of a range.
     if not TRIAL.get():
         check_slips(case, crack, factor)
@@ -111,19 +124,19 @@ def assess(case: Case) -> Assessment:
             "load is only a lower bound, and no higher load is passed. Take the model further with until."
         )
 
-    def drawn(line: Line) -> Line:
-        def on_axis(at: Values) -> Values:
+    def on_lr_basis(line: Line) -> Line:
+        def rescaled(at: Values) -> Values:
             with trial():
                 return np.where(at <= chosen.end * scale, line(np.minimum(at / scale, chosen.end)), 0.0)[()]
 
-        return on_axis
+        return rescaled
 
     def path(at: Values) -> Values:
         straight = straight_kr * at / np.maximum(lr * scale, 1e-100)
         return straight / locus(at / scale) if locus else straight
 
     if np.ndim(factor) == 0:
-        _note_failure(chosen, limit, np.minimum(factor * lr, chosen.end))
+        _note_failure(chosen, with_all_gains, np.minimum(factor * lr, chosen.end))
         with trial():
             kr_there = path(factor * lr * scale)
         note("Kr at failure", kr_there, "", "Kr at that load" if locus else "Kr·(Lr at failure)/Lr")
@@ -143,8 +156,8 @@ def assess(case: Case) -> Assessment:
         end=chosen.end * scale,
         yield_lr=scale,
         lower_bound=lower_bound,
-        line=drawn(raised),
-        plain_line=drawn(chosen.function),
+        line=on_lr_basis(with_constraint),
+        plain_line=on_lr_basis(chosen.function),
         path=path,
     )
 
@@ -169,6 +182,14 @@ def critical_notch_size(case: Case) -> Values:
 
     Zero where even the smallest notch fails, and the largest that fits where none does. It warns if that size is
     outside the range of a solution.
+
+    >>> from femnotch.materials import Material
+    >>> from femnotch.specimens import Senb
+    >>> steel = Material(207000, 0.3, yield_stress=450, tensile_strength=560, toughness=80)
+    >>> case = Case(Senb(width=40, thickness=20, notch_depth=10), steel, load=20_000)
+    >>> depth = critical_notch_size(case)
+    >>> round(float(assess(case.with_values({"notch_depth": depth})).safety_factor), 6)
+    1.0
     """
     if not case.from_handbook:
         raise InputError("the critical notch size needs K, the limit load and the line to follow from the geometry.")
@@ -176,7 +197,7 @@ def critical_notch_size(case: Case) -> Values:
     with trial():
         shape = np.shape(assess(case).safety_factor)
         low, high = np.zeros(shape), largest + np.zeros(shape)
-        # Each pass tries many sizes in one call, and keeps the first step in which the notch turns unsafe.
+        # Each pass tries many sizes in one call, and keeps the first interval in which the notch turns unsafe.
         count, passes = (255, 4) if not shape else (3, 16)
         shares = np.linspace(0, 1, count + 2)[1:-1].reshape(-1, *[1] * len(shape))
         for _ in range(passes):
@@ -185,5 +206,6 @@ def critical_notch_size(case: Case) -> Values:
             low = low + step * safe.sum(axis=0)
             high = low + step
     if np.any(low > 0):
+        # Once more outside the trial, for the warnings at that size.
         assess(case.with_values({key: np.where(low > 0, low, getattr(case.specimen, key))[()]}))
     return low[()]

@@ -12,9 +12,10 @@ from femnotch.errors import InputError
 
 @dataclass(frozen=True)
 class Distribution:
-    """Each has a `mean`, at which the single assessment is made."""
+    """The base of the distributions. Each has a `mean`, at which the deterministic assessment is made."""
 
     def sample(self, generator: np.random.Generator, count: int) -> Floats:
+        """`count` independent draws from `generator`."""
         raise NotImplementedError
 
     def _require_positive(self, *names: str) -> None:
@@ -30,6 +31,12 @@ class Distribution:
 @checked
 @dataclass(frozen=True)
 class Normal(Distribution):
+    """A normal distribution, by its `mean` and standard deviation `sd`.
+
+    >>> print(Normal(mean=450, sd=20))
+    normal, mean 450, sd 20
+    """
+
     mean: float
     sd: float
 
@@ -43,7 +50,7 @@ class Normal(Distribution):
 @checked
 @dataclass(frozen=True)
 class Lognormal(Distribution):
-    """`mean` and `sd` are those of the input itself, not of its logarithm."""
+    """A lognormal distribution. `mean` and `sd` are those of the input itself, not of its logarithm."""
 
     mean: float
     sd: float
@@ -59,7 +66,11 @@ class Lognormal(Distribution):
 @checked
 @dataclass(frozen=True)
 class Weibull(Distribution):
-    """P = 1 − exp(−((x − threshold)/scale)^shape)."""
+    """A three-parameter Weibull distribution: P = 1 − exp(−((x − threshold)/scale)^shape).
+
+    >>> round(Weibull(shape=4, scale=80, threshold=20).mean, 1)
+    92.5
+    """
 
     shape: float
     scale: float
@@ -81,6 +92,8 @@ class Weibull(Distribution):
 @checked
 @dataclass(frozen=True)
 class Uniform(Distribution):
+    """A uniform distribution from `low` to `high`."""
+
     low: float
     high: float
 

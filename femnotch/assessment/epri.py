@@ -30,9 +30,14 @@ def tabulated(specimen: Geometry | None) -> Tabulated:
 
 @checked
 def epri_h1(specimen: Geometry, n: Values, plane_strain: bool = False) -> Values:
-    """h1 for a/W from 1/8 to 7/8, or a tube's H1 for rm/B from 5 to 20 and θ/π up to 0.5; n from 1 to 20.
+    """EPRI's fully plastic factor: h1 for a/W from 1/8 to 7/8, or a tube's H1 for rm/B from 5 to 20 and θ/π up to 0.5.
 
     h1 falls by orders of magnitude across its table, so its logarithm is interpolated.
+
+    Args:
+        specimen: an SE(B), a pinned SE(T) or a tube.
+        n: the Ramberg-Osgood exponent, from 1 to 20.
+        plane_strain: otherwise plane stress. A tube has one table for both.
     """
     specimen = tabulated(specimen)
     if isinstance(specimen, Tube):
@@ -66,9 +71,15 @@ def _limit_share(strip: Sent) -> Values:
 
 @checked
 class EpriJ:
-    """J against the load, which for a tube is the bending moment. K is Zahoor's there, to go with his H1.
+    """EPRI's J against the load, which for a tube is the bending moment. K is Zahoor's there, to go with his H1.
 
-    `plastic_zone` lengthens the crack in the elastic part, as EPRI does; Sumesh and Arun Narayanan (eq. 6) do not.
+    Loads are in N, or N·mm for a tube, and J is in kJ/m².
+
+    Args:
+        specimen: an SE(B), a pinned SE(T) or a tube in bending.
+        material: with a Ramberg-Osgood law.
+        plane_strain: otherwise plane stress.
+        plastic_zone: lengthens the crack in the elastic part, as EPRI does; Sumesh and Arun Narayanan (eq. 6) do not.
 
     >>> from femnotch.materials import RambergOsgood
     >>> alloy = Material(69000, 0.33, yield_stress=120, ramberg_osgood=RambergOsgood(3.097, 16))
@@ -100,15 +111,17 @@ class EpriJ:
             self._k_per_load = self._unit_k(body)
 
     def elastic(self, load: Values) -> Values:
-        """K²/E′ for the true crack."""
+        """K²/E′ at a `load`, with no plastic zone."""
         return self._j(self._k_per_load * load)
 
     def plastic(self, load: Values) -> Values:
+        """The fully plastic part of J at a `load`."""
         ratio = np.minimum(load / self.limit_load, 10.0 ** (200 / self.law.n))
         return note("Plastic J, Jp", self._at_limit * ratio ** (self.law.n + 1), "kJ/m²", "J0·(σref/σy)^(n + 1)", EPRI)
 
     def total(self, load: Values) -> Values:
-        elastic = note("Elastic J, Je", self.elastic(load), "kJ/m²", f"K²{'(1 − ν²)' * self.plane_strain}/E")
+        """J at a `load`: the elastic part, with any plastic zone, and the fully plastic part."""
+        elastic = note("Elastic J, Je", self.elastic(load), "kJ/m²", "K²(1 − ν²)/E" if self.plane_strain else "K²/E")
         if not self.plastic_zone:
             return note("J", elastic + self.plastic(load), "kJ/m²", "Je + Jp", "Sumesh and Arun Narayanan, eq. 5")
         body, n, share = self.specimen, self.law.n, 6 if self.plane_strain else 2

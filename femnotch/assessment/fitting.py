@@ -9,7 +9,7 @@ from femnotch.errors import InputError
 
 
 def columns(**named: Floats) -> list[Floats]:
-    """Finite arrays of one length."""
+    """The arguments as arrays of floats. They must be finite and of one length; an error gives their names."""
     arrays = [np.asarray(values, float) for values in named.values()]
     if any(array.ndim != 1 or array.shape != arrays[0].shape or not np.isfinite(array).all() for array in arrays):
         raise InputError(f"{' and '.join(named)} must be lists of numbers, all of one length.")
@@ -17,7 +17,7 @@ def columns(**named: Floats) -> list[Floats]:
 
 
 def minimise(cost: Callable[[Floats], Floats], low: float, high: float) -> float:
-    """The lowest point of a function of one variable, by ever finer grids; the first finds the best of its dips."""
+    """Where `cost` is least from `low` to `high`, by ever finer grids. The first picks among local minima."""
     for count in (1001, *[21] * 8):
         grid = np.linspace(low, high, count)
         best = int(np.argmin(cost(grid)))
@@ -26,7 +26,13 @@ def minimise(cost: Callable[[Floats], Floats], low: float, high: float) -> float
 
 
 def student_t(freedom: int, confidence: float = 0.95) -> float:
-    """The half-width of Student's central interval. With t = √ν·tan θ the density is cos^(ν − 1) θ."""
+    """The half-width of Student's central interval, for `freedom` degrees of freedom.
+
+    With t = √ν·tan θ the density is cos^(ν − 1) θ.
+
+    >>> round(student_t(10), 3)
+    2.228
+    """
     edges = np.linspace(0, np.pi / 2, 20001)
     area = np.concatenate([[0], np.cumsum(np.cos((edges[1:] + edges[:-1]) / 2) ** (freedom - 1))])
     return float(np.sqrt(freedom) * np.tan(np.interp(confidence * area[-1], area, edges)))

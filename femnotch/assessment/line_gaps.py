@@ -1,7 +1,7 @@
 """How far one failure assessment line lies from another.
 
 Where a line is steep, a small shift in Lr is a large one in Kr. So lines are compared along rays from the origin: a
-body's point moves along one as its load rises, and the ratio of the two reaches is that of the failure loads.
+body's point moves along one as its load rises, and the ratio of the two distances is that of the failure loads.
 """
 
 import numpy as np
@@ -13,7 +13,7 @@ POINTS = 400
 
 
 def smoothed(lr: Floats, kr: Floats, end: float = np.inf) -> Curve:
-    """A line from (0, 1) through a model's steps, and no farther than Lr = `end`. It is flat at the start."""
+    """A line from (0, 1) through a model's increments, and no farther than Lr = `end`. It starts flat."""
     from scipy.interpolate import PchipInterpolator
 
     at = np.linspace(0, min(lr[-1], end), POINTS)
@@ -28,8 +28,8 @@ def load_gap(line: Curve, reference: Curve) -> float:
 
 def load_ratios(line: Curve, reference: Curve) -> Floats:
     """The failure load by `line` over that by `reference`, on the ray through each point of the latter; or NaN."""
-    # Even points along the line, so that a sheer drop stays straight.
+    # Evenly spaced along the line, so that a vertical drop stays straight.
     length = np.append(0, np.cumsum(np.hypot(*np.diff(line))))
     lr, kr = (np.interp(np.linspace(0, length[-1], 10 * POINTS), length, values) for values in line)
-    angles, reaches = np.maximum.accumulate(np.arctan2(lr, kr)), np.hypot(lr, kr)
-    return np.interp(np.arctan2(*reference), angles, reaches, right=np.nan) / np.hypot(*reference)
+    angles, distances = np.maximum.accumulate(np.arctan2(lr, kr)), np.hypot(lr, kr)
+    return np.interp(np.arctan2(*reference), angles, distances, right=np.nan) / np.hypot(*reference)

@@ -1,4 +1,4 @@
-"""The chance of failure when inputs scatter, each independently of the others."""
+"""The failure probability when inputs scatter, each independently of the others."""
 
 import zlib
 from collections.abc import Mapping
@@ -21,7 +21,13 @@ TARGET_PROBABILITY = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Scatter:
-    """A value for each sample. `importance` is the share of the safety factor's variance that each input explains."""
+    """The result of `scatter`.
+
+    Attributes:
+        safety_factor: of each sample.
+        critical_load: of each sample, in the unit of the case's leading load; None where it states no load.
+        importance: for each input, the share of the variance of ln(safety factor) that it explains; highest first.
+    """
 
     safety_factor: Floats
     critical_load: Floats | None
@@ -29,14 +35,17 @@ class Scatter:
 
     @property
     def samples(self) -> int:
+        """How many were drawn."""
         return len(self.safety_factor)
 
     @property
     def failure_probability(self) -> float:
+        """The share of the samples that fail."""
         return float(np.mean(self.safety_factor <= 1))
 
     @property
     def standard_error(self) -> float:
+        """Of the failure probability."""
         return float(np.sqrt(self.failure_probability * (1 - self.failure_probability) / self.samples))
 
     @property
@@ -59,10 +68,25 @@ class Scatter:
 
 
 def scatter(case: Case, inputs: Mapping[str, Distribution], samples: int = SAMPLES, seed: int = 0) -> Scatter:
-    """Assess seeded samples of the named inputs of the case, its specimen or its material.
+    """The failure probability of a case whose inputs scatter, by Monte Carlo.
 
     Each input has its own random stream, so adding one leaves the samples of the others as they were. A given K or
     stress follows a scattered load, and a given limit load and the flow curve follow a scattered yield stress.
+
+    Args:
+        case: of single numbers.
+        inputs: a distribution for each named field of the case, its specimen or its material, in that field's unit.
+        samples: how many to draw.
+        seed: of the draws.
+
+    >>> from femnotch.assessment import Normal
+    >>> from femnotch.materials import Material
+    >>> from femnotch.specimens import Senb
+    >>> steel = Material(207000, 0.3, yield_stress=450, tensile_strength=560, toughness=80)
+    >>> case = Case(Senb(width=40, thickness=20, notch_depth=20), steel, load=20_000)
+    >>> load = Normal(mean=float(assess(case).critical_load), sd=1000)
+    >>> round(scatter(case, {"load": load}).failure_probability, 1)
+    0.5
     """
     if not inputs or samples < 100:
         raise InputError("scatter needs a distribution for one input or more, and 100 samples or more.")
@@ -71,24 +95,26 @@ def scatter(case: Case, inputs: Mapping[str, Distribution], samples: int = SAMPL
     with trial():
         if np.ndim(assess(case).safety_factor):
             raise InputError("scatter needs a case of single numbers, not of arrays. Make a call for each value.")
-    for given in (each for each in (*AT_LOAD, "limit_load") if getattr(case, each) is not None):
-        for name in sorted(inputs.keys() & vars(case.specimen).keys() - {"notch_radius"}):
-            raise InputError(f"{name} scatters, but the given {given} cannot follow it. Give {name} one value.")
+    given = [name for name in (*AT_LOAD, "limit_load") if getattr(case, name) is not None]
+    sizes = sorted(inputs.keys() & vars(case.specimen).keys() - {"notch_radius"})
+    if given and sizes:
+        raise InputError(f"{sizes[0]} scatters, but the given {given[0]} cannot follow it. Give {sizes[0]} one value.")
     drawn = {
         name: distribution.sample(np.random.default_rng([seed, zlib.crc32(name.encode())]), samples)
         for name, distribution in inputs.items()
     }
     with working():
-        result = assess(_sampled(case, dict(drawn)))
+        result = assess(_case_of_samples(case, dict(drawn)))
     factor = np.broadcast_to(result.safety_factor, samples)
     critical = None if result.critical_load is None else np.broadcast_to(result.critical_load, samples)
     # The logarithm keeps a few huge factors, from loads near zero, from hiding everything else.
-    outcome = np.log(np.clip(factor, *np.maximum(np.quantile(factor, [0.001, 0.999]), 1e-3 * np.median(factor))))
-    shares = {name: _explained(values, outcome) for name, values in drawn.items()}
+    lowest, highest = np.maximum(np.quantile(factor, [0.001, 0.999]), 1e-3 * np.median(factor))
+    outcome = np.log(np.clip(factor, lowest, highest))
+    shares = {name: _sobol_index(values, outcome) for name, values in drawn.items()}
     return Scatter(factor, critical, dict(sorted(shares.items(), key=lambda item: -item[1])))
 
 
-def _sampled(case: Case, values: dict[str, Any]) -> Case:
+def _case_of_samples(case: Case, values: dict[str, Any]) -> Case:
     """Samples that are not physical move to the nearest value that is, so that they still count, as failures if so."""
 
     def bound(name: str, value: Values, low: Values, high: Values, what: str) -> None:
@@ -113,10 +139,10 @@ def _sampled(case: Case, values: dict[str, Any]) -> Case:
         key, sizes = specimen.notch_key, {name: values[name] for name in vars(specimen) if name in values}
         largest = case.with_values(sizes | {key: 1e-100}).specimen.largest_notch  # type: ignore[union-attr]
         bound(key, values.get(key, getattr(specimen, key)), 0, 0.999 * largest, "right through the section")
-    return case.with_values(values | _followers(case, values))
+    return case.with_values(values | _dependent_inputs(case, values))
 
 
-def _followers(case: Case, values: dict[str, Any]) -> dict[str, Any]:
+def _dependent_inputs(case: Case, values: dict[str, Any]) -> dict[str, Any]:
     """Inputs that were stated for one load or one yield stress, and must move with it."""
     moved, stated = {}, [name for name in AT_LOAD if getattr(case, name) is not None]
     if stated and values.keys() & case.loads.keys():
@@ -131,8 +157,8 @@ def _followers(case: Case, values: dict[str, Any]) -> dict[str, Any]:
     return moved
 
 
-def _explained(values: Floats, outcome: Floats) -> float:
-    """Var(E[outcome | input])/Var(outcome), the first-order Sobol index, from bins, less chance's share."""
+def _sobol_index(values: Floats, outcome: Floats) -> float:
+    """Var(E[outcome | input])/Var(outcome), the first-order Sobol index, from bins, corrected for bias."""
     if np.ptp(outcome) < 1e-8:
         return 0.0
     bins = min(50, len(values) // 20)

@@ -13,7 +13,14 @@ from femnotch.errors import InputError, located, warn
 
 @dataclass(frozen=True, eq=False)
 class MultiSpecimenJ:
-    """Load in N, energy in N·mm and J in kJ/m²: a row for each notch depth, a column for each displacement."""
+    """The result of `multi_specimen_j`.
+
+    Attributes:
+        notch_depth, displacement: in mm. The other arrays have a row for each depth and a column for each displacement.
+        load: in N.
+        energy: U, the area under the record, in N·mm.
+        j: in kJ/m².
+    """
 
     notch_depth: Floats
     displacement: Floats
@@ -31,9 +38,16 @@ def multi_specimen_j(
 ) -> MultiSpecimenJ:
     """J = −(1/B)·∂U/∂a at a fixed displacement (as given in Sumesh and Arun Narayanan, eq. 1).
 
-    `records` maps each notch depth in mm to its load-line displacement and load. The slope is that of a parabola
-    through each depth and its neighbours or, for scattered tests, of one polynomial of `degree` through them all.
-    Without `displacement`, J is given at 20 even steps up to the end of the shortest record.
+    Args:
+        records: for each notch depth in mm, the load-line displacement in mm and the load in N.
+        thickness: B, in mm.
+        displacement: where J is wanted, in mm; by default at 20 even points up to the end of the shortest record.
+        degree: for scattered tests, that of one polynomial through the energies of all depths. By default the slope
+            is that of a parabola through each depth and its neighbours.
+
+    >>> records = {8: ([1, 2], [500, 1000]), 10: ([1, 2], [400, 800]), 12: ([1, 2], [300, 600])}
+    >>> multi_specimen_j(records, thickness=2, displacement=[2]).j.ravel()
+    array([50., 50., 50.])
     """
     depths = np.array(sorted(records), float)
     if len(depths) < 3 or depths[0] <= 0 or not thickness > 0:
@@ -43,13 +57,13 @@ def multi_specimen_j(
     curves = []
     for depth in depths:
         with located(f"the record at notch depth {depth:g} mm"):
-            curves.append(_from_origin(*records[float(depth)]))
+            curves.append(_loading_envelope(*records[float(depth)]))
     shortest = min(travel[-1] for travel, _ in curves)
     at = np.linspace(0, shortest, 21)[1:] if displacement is None else np.asarray(displacement, float)
     if not at.size or at.min() <= 0 or at.max() > shortest:
         raise InputError(f"each displacement must be above 0 and at most {shortest:g} mm, the shortest record's end.")
     load = np.array([np.interp(at, *curve) for curve in curves])
-    energy = np.array([[_area(*curve, end) for end in at] for curve in curves])
+    energy = np.array([[_energy_up_to(*curve, end) for end in at] for curve in curves])
     if degree is None:
         slope = np.gradient(energy, depths, axis=0, edge_order=2)
     else:
@@ -63,8 +77,8 @@ def multi_specimen_j(
     return MultiSpecimenJ(depths, at, load, energy, -slope / thickness)
 
 
-def _from_origin(displacement: Floats, load: Floats) -> tuple[Floats, Floats]:
-    """The record from the unloaded state, without its loops of unloading."""
+def _loading_envelope(displacement: Floats, load: Floats) -> tuple[Floats, Floats]:
+    """The record from the unloaded state, without its unloading loops."""
     travel, load = columns(displacement=displacement, load=load)
     onward = travel > np.maximum.accumulate(np.concatenate([[0], travel]))[:-1]
     if onward.sum() < 2 or load.max() <= 0:
@@ -72,6 +86,6 @@ def _from_origin(displacement: Floats, load: Floats) -> tuple[Floats, Floats]:
     return np.concatenate([[0], travel[onward]]), np.concatenate([[0], load[onward]])
 
 
-def _area(travel: Floats, load: Floats, end: float) -> float:
+def _energy_up_to(travel: Floats, load: Floats, end: float) -> float:
     points = np.append(travel[travel < end], end)
     return float(np.trapezoid(np.interp(points, travel, load), points))

@@ -1,4 +1,4 @@
-"""What the material offers at a notch: its toughness, raised by the radius and by a loss of constraint."""
+"""The material's resistance at a notch: its toughness, raised by the radius and by a loss of constraint."""
 
 import numpy as np
 
@@ -48,7 +48,7 @@ def notch_toughness(case: Case, toughness: Values) -> Values:
         corrected = distances.apparent_toughness(toughness, radius, length, method)
         note("Apparent toughness KN", corrected, "MPa√m", f"Kmat·{formula}", f"{CICERO}, eq. {number}")
     if case.critical_t_stress is not None:
-        gain = _constraint(case, toughness, case.critical_t_stress / material.strength("yield"))
+        gain = _constraint_factor(case, toughness, case.critical_t_stress / material.strength("yield"))
         corrected = note("Toughness at critical_t_stress", corrected * gain, "MPa√m", "the toughness above, times c")
     return corrected
 
@@ -83,10 +83,10 @@ def constraint_gain(case: Case, toughness: Values, lr: Values) -> Line | None:
         note("Constraint β", beta, "", "T/σref", "Pluvinage, eq. 14")
     else:
         return None
-    return lambda at: _constraint(case, toughness, beta * at)
+    return lambda at: _constraint_factor(case, toughness, beta * at)
 
 
-def _constraint(case: Case, toughness: Values, t_over_yield: Values) -> Values:
+def _constraint_factor(case: Case, toughness: Values, t_over_yield: Values) -> Values:
     material = case.material
     note("T-stress over yield stress", t_over_yield, "", "β·σref/σy" if case.critical_t_stress is None else "T/σy")
     remark = f"below the {LEAST_T_STRESS:g} that a body reaches before it collapses. Check T: it raises the toughness."

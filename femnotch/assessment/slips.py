@@ -13,7 +13,7 @@ LARGEST_SAFETY_FACTOR = 200.0
 
 
 def check_slips(case: Case, toughness: Values, safety_factor: Values) -> None:
-    """Of arrays, only a slip that every value shares is named, since a sweep or a sample may well go far."""
+    """Warn of likely slips. Of arrays, only one that all values share counts: a sweep or a sample may go far."""
     material = case.material
     if np.min(toughness) > LARGEST_TOUGHNESS:
         warn(f"A toughness of {np.min(toughness):.4g} MPa√m is beyond any material's. Is it in MPa√mm?")

@@ -12,9 +12,14 @@ from femnotch.errors import InputError, warn
 def process_volume_stress(
     x: Floats, y: Floats, stress: Floats, volume: Floats, radius: float, weight: Values = 1.0
 ) -> float:
-    """(1/V)·∫σ·φ dV over the cylinder of `radius` round the root (Pluvinage, eq. 2); φ is the `weight`.
+    """The mean stress in MPa over a cylinder round the root: (1/V)·∫σ·φ dV (Pluvinage, eq. 2).
 
-    Each point stands for its `volume`, as an integration point does, at any place along the front.
+    Args:
+        x, y: the points, in mm, at any place along the front.
+        stress: the opening stress at each, in MPa.
+        volume: what each stands for, as an integration point does, in mm³.
+        radius: of the cylinder, in mm; the effective distance.
+        weight: φ.
     """
     x, y, stress, volume = columns(x=x, y=y, stress=stress, volume=volume)
     inside = np.hypot(x, y) <= radius
@@ -64,6 +69,12 @@ def hoop_stress_by_direction(
 def worst_direction(
     x: Floats, y: Floats, stresses: tuple[Floats, Floats, Floats], radius: float
 ) -> tuple[float, float]:
-    """The angle in degrees with the highest mean σθθ, and that mean (Pluvinage, eq. 1)."""
+    """The angle from the ligament in degrees with the highest mean σθθ, and that mean in MPa (Pluvinage, eq. 1).
+
+    Args:
+        x, y: the points, in mm.
+        stresses: σxx, σyy and σxy at each, in MPa.
+        radius: how far from the root the mean is taken, in mm.
+    """
     angles, means = hoop_stress_by_direction(x, y, stresses, radius)
     return float(angles[means.argmax()]), float(means.max())

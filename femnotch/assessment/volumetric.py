@@ -23,7 +23,11 @@ SMOOTHING = 0.1
 
 @checked
 def singularity_exponent(notch_angle: Values) -> Values:
-    """α of σ ∝ r^−α at a V-notch that opens by `notch_angle` degrees: the fit to Williams's solution in eq. 6."""
+    """α of σ ∝ r^−α at a V-notch that opens by `notch_angle` degrees: the fit to Williams's solution in eq. 6.
+
+    >>> float(singularity_exponent(0))
+    0.5
+    """
     if not np.all(np.greater_equal(notch_angle, 0) & np.less(notch_angle, 180)):
         raise InputError("notch_angle must be from 0 to below 180 degrees.")
     check_range("notch_angle", notch_angle, 0, 160, "the fit to Williams's exponent")
@@ -35,7 +39,17 @@ def singularity_exponent(notch_angle: Values) -> Values:
 def notch_stress_intensity(
     stress: Values, distance: Values, notch_angle: Values = 0.0, definition: Definition = "2pi"
 ) -> Values:
-    """σ·(2πX)^α (eq. 20, which a crack's K satisfies) or σ·(πX)^α (eq. 4), in MPa·m^α."""
+    """The notch stress intensity factor, in MPa·m^α with α the `singularity_exponent`.
+
+    Args:
+        stress: the effective stress σ, in MPa.
+        distance: the effective distance X, in mm.
+        notch_angle: a V-notch's opening, in degrees.
+        definition: "2pi" for σ·(2πX)^α (eq. 20, which a crack's K satisfies), or "pi" for σ·(πX)^α (eq. 4).
+
+    >>> round(float(notch_stress_intensity(1200, distance=0.5)), 1)
+    67.3
+    """
     require_choice("definition", definition, get_args(Definition))
     length = (2 if definition == "2pi" else 1) * np.pi * distance / ROOT_MM_PER_ROOT_M**2
     return stress * length ** singularity_exponent(notch_angle)
@@ -50,7 +64,7 @@ class StressCurve:
     gradient: Floats
 
     def effective_distance(self) -> float:
-        """The bottom of the deepest dip in χ past the peak stress.
+        """The distance in mm of the deepest local minimum of χ past the peak stress.
 
         Not simply the lowest χ, which runs to −∞ wherever the stress passes zero, as it does in bending.
         """
@@ -86,7 +100,7 @@ def smooth_stress(distance: Floats, stress: Floats, smoothing: float = SMOOTHING
 
     Each cubic has Gaussian weights whose width is `smoothing` times the distance, but takes in four points at least.
     """
-    distance, stress = _ordered(distance, stress)
+    distance, stress = _sorted_by_distance(distance, stress)
     if len(distance) < 8 or stress.max() <= 0 or not 0 < smoothing <= 1:
         raise InputError("the curve needs eight or more distances and a stress in tension; smoothing runs from 0 to 1.")
     peak = int(stress.argmax())
@@ -111,7 +125,15 @@ def smooth_stress(distance: Floats, stress: Floats, smoothing: float = SMOOTHING
 
 @dataclass(frozen=True, eq=False)
 class Volumetric:
-    """`stress_intensity` is in MPa·m^α, with α the `exponent`."""
+    """The result of `volumetric_method`.
+
+    Attributes:
+        curve: the smoothed stress and its relative gradient.
+        effective_distance: X, in mm.
+        effective_stress: in MPa.
+        exponent: α.
+        stress_intensity: the notch stress intensity factor, in MPa·m^α.
+    """
 
     curve: StressCurve
     effective_distance: float
@@ -131,16 +153,26 @@ def volumetric_method(
     smoothing: float = SMOOTHING,
     effective_distance: float | None = None,
 ) -> Volumetric:
-    """The effective distance, unless it is given, the effective stress and the notch stress intensity factor."""
+    """The effective distance, the effective stress and the notch stress intensity factor of a stress curve.
+
+    Args:
+        distance: from the root, in mm.
+        stress: the elastic-plastic opening stress there, in MPa.
+        weight: of the stress up to X: "gradient" for 1 − rχ, "unit" for 1, "point" for the stress at X, or a
+            function of r in mm.
+        notch_angle: a V-notch's opening, in degrees.
+        definition: "2pi" or "pi"; see `notch_stress_intensity`.
+        smoothing: the width of the smoothing, as a share of the distance.
+        effective_distance: X, in mm; by default where the relative gradient χ is least.
+
+    >>> r = np.linspace(0, 3, 100)
+    >>> round(volumetric_method(r, 900 * np.exp(-np.arctan(4 * (r - 0.7)))).effective_distance, 1)
+    0.7
+    """
     curve = smooth_stress(distance, stress, smoothing)
     reach = curve.effective_distance() if effective_distance is None else effective_distance
     if effective_distance is None:
-        try:
-            smoother = smooth_stress(distance, stress, min(1.5 * smoothing, 1)).effective_distance()
-        except InputError:
-            smoother = np.inf
-        if abs(smoother / reach - 1) > 0.1:
-            warn("The effective distance moves by over 10 % with 1.5 times the smoothing. Check the gradient's plot.")
+        _warn_if_sensitive_to_smoothing(distance, stress, smoothing, reach)
     effective = curve.effective_stress(reach, weight)
     if np.count_nonzero(np.less_equal(distance, reach)) < 4 or np.min(distance) > 0.2 * reach:
         warn("The curve has under four points within the effective distance, or none near the root. Refine it.")
@@ -150,8 +182,17 @@ def volumetric_method(
 
 @checked
 def t_stress_at(distance: Floats, forward_stress: Floats, opening_stress: Floats, at: float) -> float:
-    """The stress difference σxx − σyy on the ligament, at the effective distance."""
-    distance, difference = _ordered(distance, np.subtract(forward_stress, opening_stress))
+    """The effective T-stress in MPa: the stress difference σxx − σyy at one point of the ligament.
+
+    Args:
+        distance: from the root, in mm.
+        forward_stress, opening_stress: σxx along the ligament and σyy across it, in MPa.
+        at: the point, in mm; the effective distance.
+
+    >>> t_stress_at([0, 1], forward_stress=[0, 300], opening_stress=[100, 500], at=0.5)
+    -150.0
+    """
+    distance, difference = _sorted_by_distance(distance, np.subtract(forward_stress, opening_stress))
     if not distance[0] <= at <= distance[-1]:
         raise InputError(f"T is wanted at {at:g} mm, but the curve runs from {distance[0]:g} to {distance[-1]:g} mm.")
     return float(np.interp(at, distance, difference))
@@ -161,8 +202,14 @@ def t_stress_at(distance: Floats, forward_stress: Floats, opening_stress: Floats
 def t_stress_line(
     distance: Floats, forward_stress: Floats, opening_stress: Floats, between: tuple[float, float]
 ) -> tuple[float, float]:
-    """Maleski's T, the straight line through σxx − σyy `between` two distances taken to the root; and its slope."""
-    distance, difference = _ordered(distance, np.subtract(forward_stress, opening_stress))
+    """Maleski's T in MPa, from a straight line through σxx − σyy taken to the root; and its slope in MPa/mm.
+
+    Args:
+        distance: from the root, in mm.
+        forward_stress, opening_stress: σxx along the ligament and σyy across it, in MPa.
+        between: the two distances that the line is fitted between, in mm.
+    """
+    distance, difference = _sorted_by_distance(distance, np.subtract(forward_stress, opening_stress))
     used = (distance >= between[0]) & (distance <= between[1])
     if used.sum() < 3:
         raise InputError(
@@ -175,7 +222,16 @@ def t_stress_line(
     return float(at_root), float(slope)
 
 
-def _ordered(distance: Floats, stress: Floats) -> tuple[Floats, Floats]:
+def _warn_if_sensitive_to_smoothing(distance: Floats, stress: Floats, smoothing: float, found: float) -> None:
+    try:
+        smoother = smooth_stress(distance, stress, min(1.5 * smoothing, 1)).effective_distance()
+    except InputError:
+        smoother = np.inf
+    if abs(smoother / found - 1) > 0.1:
+        warn("The effective distance moves by over 10 % with 1.5 times the smoothing. Check the gradient's plot.")
+
+
+def _sorted_by_distance(distance: Floats, stress: Floats) -> tuple[Floats, Floats]:
     """By distance, with the mean where one repeats, as at a node that two elements share."""
     distance, stress = columns(distance=distance, stress=stress)
     if np.any(distance < 0):
