@@ -17,7 +17,8 @@ from femnotch.files.tables import TableFile
 from femnotch.inputs.keys import Section, TableKeys
 from femnotch.inputs.models import ModelKeys
 from femnotch.sections.assessments.keys import CaseKeys
-from femnotch.study.schema import StudyKeys
+from femnotch.sections.registry import SECTIONS
+from femnotch.study.schema import GeneralKeys, StudyKeys
 
 PAGE = Path(__file__).with_name("study-file.md")
 MARKER = "<!-- The rest is written by docs/make_study_file.py. -->\n"
@@ -27,9 +28,16 @@ BOUNDS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 SIGNS = {"**0.5": "^½", "**2": "²", "**3": "³", "*m^½": "√m", "m^½": "√m", "*": "·", "degC": "°C"}
 
 
+def owners(section: type[Section]) -> list[type[Section]]:
+    """The classes that declare a section's keys, its own first."""
+    if section is StudyKeys:
+        return [GeneralKeys, *(owner for each in SECTIONS if each.keys for owner in owners(each.keys))]
+    return [each for each in section.__mro__ if issubclass(each, Section)]
+
+
 def meanings(section: type[Section]) -> dict[str, str]:
     found = {}
-    for owner in [each for each in reversed(section.__mro__) if issubclass(each, Section)]:
+    for owner in reversed(owners(section)):
         for key, text in itertools.pairwise(ast.parse(inspect.getsource(owner)).body[0].body):
             if isinstance(key, ast.AnnAssign) and isinstance(text, ast.Expr):
                 found[key.target.id] = " ".join(text.value.value.split())
@@ -101,7 +109,7 @@ def sections(section: type[Section] = StudyKeys, path: str = "") -> Iterator[tup
 
 def keys_of(section: type[Section]) -> list[str]:
     """A class's own keys come before those that it inherits."""
-    own = [key for owner in section.__mro__ if issubclass(owner, Section) for key in inspect.get_annotations(owner)]
+    own = [key for owner in owners(section) for key in inspect.get_annotations(owner)]
     return [key for key in dict.fromkeys(own) if key in section.model_fields]
 
 

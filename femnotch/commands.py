@@ -40,9 +40,9 @@ def run(
 
 
 def _write_page(result: StudyResult) -> list[str]:
-    from femnotch.report.page import write_report
+    from femnotch.study.page import write_page
 
-    return write_report(result)
+    return write_page(result)
 
 
 @dataclass(frozen=True)

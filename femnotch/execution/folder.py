@@ -13,8 +13,6 @@ from femnotch.files.ledger import LEDGER, check_replaceable, keeping_ledgers, re
 
 LOCK = ".femnotch-lock"
 PAGES = ("summary.json", "report.html")
-# The folders that a run writes tables to, besides those of its models.
-PARTS = ("assessments/*", "cleavage", "records")
 # The workers of a killed run hold its lock until they have noticed.
 PATIENCE_SECONDS = 3.0
 
@@ -54,17 +52,20 @@ def _lock(handle: int, folder: Path) -> bool:
     return True
 
 
-def clear_old_results(folder: Path, models: Collection[str], inputs: Collection[str]) -> list[Path]:
+def clear_old_results(
+    folder: Path, models: Collection[str], inputs: Collection[str], patterns: Collection[str]
+) -> list[Path]:
     """Delete the pages and tables of earlier runs. Returns those that stay because someone has changed them.
 
     What cost a solve stays, as do the study's inputs and the whole folders of models that it does not have.
+    `patterns` match the folders that a run writes tables to, besides those of its models.
     """
     for name in PAGES:
         check_replaceable(folder / name)
     read = {Path(file).resolve() for file in inputs}
     changed = remove_own(folder, lambda name: name in PAGES)
     parts = [folder / "models" / name for name in sorted(models)]
-    parts += [part for pattern in PARTS for part in folder.glob(pattern)]
+    parts += [part for pattern in patterns for part in folder.glob(pattern)]
     for part in parts:
         if not (part / LEDGER).exists() or (part / LOCK).exists():
             continue

@@ -51,13 +51,14 @@ Block = str | Heading | Table | Picture | Drawing
 class Chapter:
     """`answers` are sentences for the top of the page; `supporting` ones follow the rest.
 
-    A string among the blocks is a paragraph.
+    A string among the blocks is a paragraph. Chapters stand in the order of their `rank`.
     """
 
     title: str
     blocks: list[Block]
     answers: list[str] = field(default_factory=list)
     supporting: bool = False
+    rank: int = 0
 
 
 def no_result(title: str, blocks: list[Block] | None = None) -> Chapter:

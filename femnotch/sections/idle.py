@@ -1,14 +1,12 @@
 """Input that a study accepts and then does not use. Nothing of it passes in silence."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from femnotch.errors import collect_warnings, warn
 from femnotch.inputs.keys import warn_of_idle_keys
 from femnotch.inputs.materials import MaterialKeys
-from femnotch.sections.assessments import AssessmentsKeys, AssessmentsPlan
-from femnotch.sections.assessments.idle import idle_in_analyses, properties_used
-from femnotch.sections.cleavage import CleavagePlan
-from femnotch.sections.cleavage.idle import idle_in_cleavage
+from femnotch.sections.section import Planning, StudySection
+from femnotch.sections.stages import planned
 
 # Whoever gives these expects a method to be at work.
 _METHODS = {
@@ -29,56 +27,46 @@ _ALWAYS = {"youngs_modulus", "poisson_ratio", "tensile_test", "notch_tests"}
 _OF_MODELS = {"yield_stress", "tensile_strength", "flow_curve", "yield_plateau"}
 
 
-def warn_of_idle_sections(keys: AssessmentsKeys, cleavage: CleavagePlan, warnings: list[str]) -> None:
-    for place, section, reasons in (*idle_in_cleavage(cleavage), *idle_in_analyses(keys)):
-        with collect_warnings(warnings, place):
-            warn_of_idle_keys(section, reasons)
-    if cleavage.keys.calibration or cleavage.keys.scaling:
+def warn_of_idle_sections(sections: Sequence[StudySection], planning: Planning, warnings: list[str]) -> None:
+    for section, plan in planned(sections, planning):
+        for place, table, reasons in section.idle_keys(plan, planning):
+            with collect_warnings(warnings, place):
+                warn_of_idle_keys(table, reasons)
+    if planning.scales_by_thickness:
         return
-    for name, model in cleavage.models.items():
+    for name, model in planning.models.items():
         if model.imported and model.specimen.thickness and model.dimension == "3d":
             warnings.append(f"Model {name}: thickness has no effect: results are not scaled to it. Use `copies`.")
 
 
-def unused_properties(
-    sections: dict[str, MaterialKeys], cleavage: CleavagePlan, assessments: AssessmentsPlan
-) -> dict[str, list[str]]:
+def unused_properties(sections: Sequence[StudySection], planning: Planning) -> dict[str, list[str]]:
     """Warn of each method that a material sets up in vain. Returns the plain properties that nothing reads."""
-    used, unused = set(_used(sections, cleavage, assessments)), {}
-    for name, section in sections.items():
-        stated = [key for key in MaterialKeys.model_fields if key in section.model_fields_set]
-        idle = [key for key in stated if key not in _ALWAYS and (name, key) not in used]
-        for key in (key for key in idle if key in _METHODS):
-            warn(f"Material {name}: {key} has no effect: {_METHODS[key]}.")
-        if plain := [key for key in idle if key not in _METHODS]:
-            unused[name] = plain
+    used = set(_used_without_sections(planning))
+    for section, plan in planned(sections, planning):
+        used.update(section.properties_used(plan, planning))
+    unused: dict[str, list[str]] = {}
+    for name, table in planning.keys.materials.items():
+        stated = [key for key in MaterialKeys.model_fields if key in table.model_fields_set]
+        for key in stated:
+            if key in _ALWAYS or (name, key) in used:
+                continue
+            if key in _METHODS:
+                warn(f"Material {name}: {key} has no effect: {_METHODS[key]}.")
+            else:
+                unused[name] = [*unused.get(name, []), key]
     return unused
 
 
-def _used(
-    sections: dict[str, MaterialKeys], cleavage: CleavagePlan, assessments: AssessmentsPlan
-) -> Iterator[tuple[str, str]]:
-    yield from properties_used(assessments.requests)
-    keys, names = cleavage.keys, {material: name for name, material in cleavage.materials.items()}
-    for name, section in sections.items():
-        material, used = cleavage.materials[name], set[str]()
-        if any(model.material is material for model in cleavage.models.values()):
-            used |= _OF_MODELS | (set() if section.flow_curve else {"ramberg_osgood"})
-        if material is cleavage.locus_material:
-            used |= {"yield_stress", "flow_curve", "ramberg_osgood", "toughness"}
-        if keys.master_curve and keys.master_curve.tests:
-            used |= {"yield_stress", "flow_curve"}
-        if (
-            assessments.multi_specimen
-            or assessments.j_estimates
-            or (section.ramberg_osgood and section.ramberg_osgood.curve)
-        ):
+def _used_without_sections(planning: Planning) -> Iterator[tuple[str, str]]:
+    """The properties that the models read, and those that a material's own tables are fitted with."""
+    for name, table in planning.keys.materials.items():
+        used = set[str]()
+        if any(model.material is planning.materials[name] for model in planning.models.values()):
+            used |= _OF_MODELS if table.flow_curve else _OF_MODELS | {"ramberg_osgood"}
+        if table.ramberg_osgood and table.ramberg_osgood.curve:
             used |= {"yield_stress", "ramberg_osgood"}
-        if section.default_strength and section.default_strength.table:
+        if table.default_strength and table.default_strength.table:
             used |= {"default_strength"}
-        if section.notch_tests:
+        if table.notch_tests:
             used |= {"toughness", "toughness_j", "test_thickness"}
         yield from ((name, key) for key in used)
-    for outcome in assessments.critical_distances.values():
-        for key in ("toughness", "toughness_j", "critical_distance", "inherent_strength", "default_strength"):
-            yield names.get(outcome.plans[0].material, ""), key

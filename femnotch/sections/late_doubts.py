@@ -1,15 +1,12 @@
 """Doubts that set in as a model is loaded. They are said only where they touch a number that the study reports."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 
 from femnotch.arrays import Booleans
 from femnotch.assessment import lr_max
-from femnotch.sections.assessments import AssessmentsPlan
-from femnotch.sections.cleavage import CleavageResult
-from femnotch.sections.cleavage.distortion import DISTORTED
-from femnotch.sections.cleavage.reach import largest_j_used
+from femnotch.sections.section import SectionResult, Use
 from femnotch.simulation.plan import ModelResult
 
 # J may vary this much over the outer half of the contours' reach before it is called path dependent.
@@ -18,25 +15,24 @@ CONTOUR_SPREAD = 0.1
 NECKED = 1.0
 
 
-def add_late_doubts(models: dict[str, ModelResult], cleavage: CleavageResult, assessments: AssessmentsPlan) -> None:
+def add_late_doubts(models: Iterable[ModelResult], uses: list[Use], results: Collection[SectionResult]) -> None:
     """A model that no section reads is a result in itself, and so is the whole of its history."""
-    largest_j = largest_j_used(cleavage)
-    whole = {plan.name for each in assessments.j_estimates.values() for plan in each.plans}
-    whole |= {str(each.keys.model) for each in assessments.volumetric.values()}
-    for name, model in models.items():
+    for model in models:
         if not model.history or model.plan.imported:
             continue
-        read = by_domain_j = np.ones(len(model.history["drive"]), bool)
-        if name in largest_j and name not in whole:
-            read = _up_to(cleavage.bodies.j(name) >= largest_j[name])
-            in_domain_j = cleavage.plan.keys.weibull.j == "domain" or "j_esis_kJ_m2" not in model.history
-            by_domain_j = _on_failure_line(model) | (read & in_domain_j)
-            read = read | by_domain_j
-        elif name not in whole and any(request.keys.model == name for request in assessments.requests):
-            read = by_domain_j = _on_failure_line(model)
-        model.warnings += [*_path_dependence(model, by_domain_j), *_large_strains(model, read)]
-        if name not in largest_j:
-            model.warnings += _distortion(model, cleavage)
+        own = [use for use in uses if use.model == model.plan.name] or [Use(model.plan.name)]
+        domain_j_read = _increments_read(model, [use for use in own if use.domain_j])
+        model.warnings += _path_dependence(model, domain_j_read)
+        model.warnings += _large_strains(model, _increments_read(model, own))
+        for result in results:
+            model.warnings += result.doubts(model)
+
+
+def _increments_read(model: ModelResult, uses: list[Use]) -> Booleans:
+    read = _on_failure_line(model)
+    for use in uses:
+        read[: use.increments] = True
+    return read
 
 
 def _up_to(reached: Booleans) -> Booleans:
@@ -74,14 +70,3 @@ def _large_strains(model: ModelResult, read: Booleans) -> Iterator[str]:
             f"from a load of {load:.4g} N the root thins in a band one element wide, as plane stress does at finite "
             'strain, so load and J depend on the mesh by some per cent. Use dimension = "3d" or kinematics = "small".'
         )
-
-
-def _distortion(model: ModelResult, cleavage: CleavageResult) -> Iterator[str]:
-    """Of the Weibull stress in history.csv. A toughness is never read from such increments."""
-    name = model.plan.name
-    if not (model.plan.material.flow_curve and cleavage.bodies.solved(name)):
-        return
-    for m in cleavage.plan.keys.weibull.m:
-        history = cleavage.bodies.history(name)
-        if (spoilt := history.j[np.isnan(history.weibull_stress(m))]).size:
-            yield f"from J = {spoilt[0]:.4g} kJ/m² at m = {m:g}, {DISTORTED}. It is false from there on."

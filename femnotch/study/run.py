@@ -14,10 +14,11 @@ from femnotch.execution.batches import Batches, Progress, Settings
 from femnotch.execution.folder import PAGES, clear_old_results, other_models, sole_use
 from femnotch.files.ledger import is_intact
 from femnotch.files.text import write_text
-from femnotch.sections.assessments import AssessmentsResult, run_assessments
+from femnotch.sections.assessments import AssessmentsResult
 from femnotch.sections.cleavage import CleavageResult, run_cleavage
 from femnotch.sections.cleavage.rounds import LOADED_FURTHER
-from femnotch.sections.late_doubts import add_late_doubts
+from femnotch.sections.section import Run
+from femnotch.sections.stages import gather_summary, planned, run_sections, solve_models
 from femnotch.simulation import measures
 from femnotch.simulation.convergence import as_far_as, finer_plan, mesh_changes
 from femnotch.simulation.plan import ModelPlan, ModelResult
@@ -31,14 +32,23 @@ class StudyResult:
     study: Study
     folder: Path
     models: dict[str, ModelResult]
-    cleavage: CleavageResult
-    assessments: AssessmentsResult
+    run: Run
     warnings: list[str]
     settings: Settings
     # The folders under models/ that earlier runs left, and that this study has no model for.
     other_models: list[str]
     # The sentences that the page leads with, once it is written.
     answers: list[str] = field(default_factory=list)
+
+    @property
+    def cleavage(self) -> CleavageResult:
+        result: CleavageResult = self.run.results["cleavage"].found
+        return result
+
+    @property
+    def assessments(self) -> AssessmentsResult:
+        result: AssessmentsResult = self.run.results["assessments"].found
+        return result
 
     @property
     def succeeded(self) -> bool:
@@ -62,8 +72,7 @@ class StudyResult:
         return (
             head
             | {"tables": self.study.readings, "unused_properties": self.study.unused, "models": models}
-            | self.cleavage.summary()
-            | self.assessments.summary()
+            | gather_summary(self.run)
             | {"other_models": self.other_models, "settings": vars(self.settings)}
             | {"inputs": {"sha256": self.study.files, "study": self.study.text}}
         )
@@ -78,18 +87,20 @@ def run_study(
 ) -> StudyResult:
     """Solve what is not yet in the folder, and write the results. `write_page` returns the page's answers."""
     warnings, names = list(study.warnings), {plan.name for plan in study.all_models()}
+    run = Run(study.planning, folder)
     with ExitStack() as stack:
         with collect_warnings(warnings):
             lock = stack.enter_context(sole_use(folder))
             with closing(_batches(study, folder, settings, progress, lock)) as solve:
                 if names:
                     solve.check(study.all_models())
-                changed = clear_old_results(folder, names, study.files)
-                cleavage = run_cleavage(study.cleavage, solve, folder)
+                patterns = [pattern for section in study.sections for pattern in section.folders]
+                changed = clear_old_results(folder, names, study.files, patterns)
+                solve_models(study.sections, run, solve)
+                run.results["cleavage"] = run_cleavage(study.cleavage, solve, folder, run.models)
                 _check_meshes(solve)
             measures.add_q(solve.results.values())
-            add_late_doubts(solve.results, cleavage, study.assessments)
-            assessments = run_assessments(study.assessments, solve.results, folder)
+            run_sections(study.sections, run, solve.results.values())
         warnings += [
             f"{file} is from an earlier run. It has been changed since, so femnotch leaves it."
             for file in changed
@@ -99,7 +110,7 @@ def run_study(
         others = [model for model in solve.results.values() if model.status == "complete"]
         warnings = [*_model_warnings(failures), *warnings, *_model_warnings(others)]
         left = other_models(folder, solve.results)
-        result = StudyResult(study, folder, solve.results, cleavage, assessments, warnings, settings, left)
+        result = StudyResult(study, folder, solve.results, run, warnings, settings, left)
         summary = json.dumps(result.summary(), indent=2, ensure_ascii=False, allow_nan=False)
         write_text(folder / "summary.json", summary + "\n")
         result.answers.extend(write_page(result) if write_page else [])
@@ -107,20 +118,22 @@ def run_study(
 
 
 def _batches(study: Study, folder: Path, settings: Settings, progress: Progress, lock: int) -> Batches:
-    free = study.cleavage.free
+    free = study.planning.free
 
     def may_overshoot(plan: ModelPlan) -> bool:
         return plan.name not in study.exact and (plan.until is not None or plan.name in free)
 
-    def weibull_columns(result: ModelResult) -> dict[str, Floats]:
-        has_zone = result.plan.material.flow_curve or result.plan.imported
-        return study.cleavage.weibull_columns(result.process_zone()) if has_zone else {}
+    def history_columns(result: ModelResult) -> dict[str, Floats]:
+        columns: dict[str, Floats] = {}
+        for section, plan in planned(study.sections, study.planning):
+            columns |= section.history_columns(plan, result)
+        return columns
 
     def forget_rounds(names: list[str]) -> None:
         if any(name in free for name in names):
             (folder / LOADED_FURTHER).unlink(missing_ok=True)
 
-    return Batches(folder, settings, progress, lock, may_overshoot, weibull_columns, forget_rounds)
+    return Batches(folder, settings, progress, lock, may_overshoot, history_columns, forget_rounds)
 
 
 def _check_meshes(solve: Batches) -> None:

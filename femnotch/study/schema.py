@@ -18,9 +18,12 @@ from femnotch.inputs.materials import MaterialKeys, build_material
 from femnotch.inputs.models import MOST_MODELS, ModelKeys, plan_model, sweep
 from femnotch.inputs.toml import MAX_STUDY_BYTES, parse_toml
 from femnotch.materials import Material
-from femnotch.sections.assessments import AssessmentsKeys, AssessmentsPlan, plan_assessments
-from femnotch.sections.cleavage import CleavageKeys, CleavagePlan, plan_cleavage
+from femnotch.sections import registry
+from femnotch.sections.assessments import AssessmentsPlan
+from femnotch.sections.cleavage import CleavagePlan
 from femnotch.sections.idle import unused_properties, warn_of_idle_sections
+from femnotch.sections.section import Planning, StudySection
+from femnotch.sections.stages import plan_sections
 from femnotch.simulation.convergence import finer_plan
 from femnotch.simulation.plan import ModelPlan
 
@@ -28,7 +31,7 @@ FORMAT = 1
 Keys = TypeVar("Keys", bound=Section)
 
 
-class StudyKeys(CleavageKeys, AssessmentsKeys):
+class GeneralKeys(Section):
     format: Annotated[int, Field(strict=True, ge=1)] = FORMAT
     """The version of this file's format. A higher one than femnotch knows is refused."""
     title: str | None = None
@@ -42,13 +45,24 @@ class StudyKeys(CleavageKeys, AssessmentsKeys):
     """Finite-element models, or another solver's results."""
 
 
+@cache
+def study_keys(sections: tuple[StudySection, ...]) -> type[GeneralKeys]:
+    """The keys of a whole study file: the general ones, and the tables of each section."""
+    # Reversed, since pydantic checks the fields of the last base first.
+    tables: list[Any] = [section.keys for section in reversed(sections) if section.keys]
+    return create_model("StudyKeys", __base__=(GeneralKeys, *tables))
+
+
+StudyKeys = study_keys(registry.SECTIONS)
+
+
 @dataclass(frozen=True)
 class Study:
     file: Path
     title: str
     notes: list[str]
-    cleavage: CleavagePlan
-    assessments: AssessmentsPlan
+    sections: tuple[StudySection, ...]
+    planning: Planning
     warnings: list[str]
     # The models whose `until` is the user's own, and so is where they end.
     exact: frozenset[str]
@@ -62,7 +76,17 @@ class Study:
 
     @property
     def models(self) -> dict[str, ModelPlan]:
-        return self.cleavage.models
+        return self.planning.models
+
+    @property
+    def cleavage(self) -> CleavagePlan:
+        plan: CleavagePlan = self.planning.plans["cleavage"]
+        return plan
+
+    @property
+    def assessments(self) -> AssessmentsPlan:
+        plan: AssessmentsPlan = self.planning.plans["assessments"]
+        return plan
 
     def unused_notes(self) -> list[str]:
         return [f"Of material {name}, nothing here uses {', '.join(keys)}." for name, keys in self.unused.items()]
@@ -75,6 +99,7 @@ class Study:
 def read_study(file: str | Path) -> Study:
     """Read and check a study file and every file that it names."""
     file, warnings, readings, files = Path(file), list[str](), list[str](), dict[str, str]()
+    sections = registry.SECTIONS
     with collect_files(files), collect_warnings(warnings):
         text = read_text(file, MAX_STUDY_BYTES)
     with (
@@ -87,30 +112,30 @@ def read_study(file: str | Path) -> Study:
         table = parse_toml(text)
         if isinstance(version := table.get("format"), int) and version > FORMAT:
             raise InputError(f"format {version} is newer than this femnotch reads ({FORMAT}). Upgrade femnotch.")
-        keys = validate(_only(frozenset(key.lower() for key in table)), table, file.parent)
+        keys = validate(_only(study_keys(sections), frozenset(key.lower() for key in table)), table, file.parent)
         materials = {}
         for name, material in keys.materials.items():
             with located(f"materials.{name}"), collect_warnings(warnings, f"Material {name}"):
                 materials[name] = build_material(material)
         models = _plan_models(keys.models, materials, file.parent, warnings)
-        cleavage = plan_cleavage(keys, materials, models)
-        assessments = plan_assessments(keys, materials, cleavage.models)
-        warn_of_idle_sections(keys, cleavage, warnings)
-        unused = unused_properties(keys.materials, cleavage, assessments)
+        planning = Planning(keys, materials, dict(models))
+        plan_sections(sections, planning)
+        warn_of_idle_sections(sections, planning, warnings)
+        unused = unused_properties(sections, planning)
     exact = frozenset(name for name, plan in models.items() if plan.until)
     title = keys.title or file.stem
-    study = Study(file, title, keys.notes, cleavage, assessments, warnings, exact, readings, text, files, unused)
+    study = Study(file, title, keys.notes, sections, planning, warnings, exact, readings, text, files, unused)
     with located(str(file)):
         _check_names([plan.name for plan in study.all_models()])
     return study
 
 
 @cache
-def _only(given: frozenset[str]) -> type[StudyKeys]:
-    """StudyKeys with no checks for the sections that a file leaves out; building those takes a tenth of a second."""
-    fields = StudyKeys.model_fields.items()
+def _only(keys: type[GeneralKeys], given: frozenset[str]) -> type[GeneralKeys]:
+    """The keys with no checks for the tables that a file leaves out; building those takes a tenth of a second."""
+    fields = keys.model_fields.items()
     absent: dict[str, Any] = {key: (Any, field.get_default(call_default_factory=True)) for key, field in fields}
-    return create_model("StudyKeys", __base__=StudyKeys, **{key: absent[key] for key in absent.keys() - given})
+    return create_model("StudyKeys", __base__=keys, **{key: absent[key] for key in absent.keys() - given})
 
 
 def _plan_models(

@@ -20,12 +20,15 @@ from femnotch.sections.cleavage.result import CleavageResult
 from femnotch.sections.cleavage.rounds import LOADED_FURTHER, Solve, load_past_tests, load_to_high_probability
 from femnotch.sections.cleavage.scaling import UNKNOWN_THICKNESS, checked_layer, run_constraint, run_scaling
 from femnotch.sections.cleavage.thickness import standard_thickness, thickness_series, warn_of_thin_specimens
+from femnotch.simulation.plan import ModelResult
 from femnotch.specimens import Senb
 
 
-def run_cleavage(plan: CleavagePlan, solve: Solve, folder: Path) -> CleavageResult:
+def run_cleavage(
+    plan: CleavagePlan, solve: Solve, folder: Path, solved: dict[str, ModelResult] | None = None
+) -> CleavageResult:
     """Solve the plan's models, load on those that need it, and compute all that the sections ask for."""
-    keys, bodies = plan.keys, Bodies(plan, dict(solve(plan.models)))
+    keys, bodies = plan.keys, Bodies(plan, solved or dict(solve(plan.models)))
     result = CleavageResult(plan, bodies)
     if keys.master_curve:
         result.master_curve = run_master_curve(keys.master_curve, plan.toughness_tests)

@@ -1,0 +1,115 @@
+"""Taking any sections through a study's stages: planning, solving, running, and gathering what they found."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, zip_longest
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from femnotch.errors import collect_warnings
+from femnotch.files.tables import write_table
+from femnotch.report.blocks import Chapter
+from femnotch.sections.late_doubts import add_late_doubts
+from femnotch.sections.section import Planning, Run, SectionResult, StudySection
+from femnotch.simulation.plan import ModelPlan, ModelResult
+
+Solve = Callable[[dict[str, ModelPlan]], dict[str, ModelResult]]
+# These keys of summary.json stand before the other sections' keys.
+_LEADING_KEYS = ("calibration", "master_curve", "records")
+
+
+def plan_sections(sections: Sequence[StudySection], planning: Planning) -> None:
+    for section in sections:
+        if (plan := section.plan(planning.keys, planning)) is not None:
+            planning.plans[section.name] = plan
+
+
+def planned(sections: Sequence[StudySection], planning: Planning) -> list[tuple[StudySection, Any]]:
+    """The sections that have a plan, each with it and after those that it names."""
+    by_name = {section.name: section for section in sections}
+
+    def with_earlier(name: str) -> Iterator[str]:
+        for earlier in by_name[name].after:
+            yield from with_earlier(earlier)
+        yield name
+
+    order = dict.fromkeys(chain.from_iterable(map(with_earlier, by_name)))
+    return [(by_name[name], planning.plans[name]) for name in order if name in planning.plans]
+
+
+def solve_models(sections: Sequence[StudySection], run: Run, solve: Solve) -> None:
+    """Solve the planned models, and then the sections' rounds: the first of each together, then the second."""
+    run.models.update(solve(run.planning.models))
+    rounds = [section.rounds(plan, run) for section, plan in planned(sections, run.planning)]
+    for wishes in zip_longest(*rounds, fillvalue=()):
+        for batch in _batches(chain.from_iterable(wishes)):
+            run.models.update(solve(batch))
+
+
+def _batches(wishes: Iterable[ModelPlan]) -> Iterator[dict[str, ModelPlan]]:
+    """Of two wishes for one model, the further. If their quantities differ, one follows the other."""
+    batch: dict[str, ModelPlan] = {}
+    later = []
+    for wish in wishes:
+        other = batch.setdefault(wish.name, wish)
+        if wish.until and other.until and wish.until.quantity == other.until.quantity:
+            batch[wish.name] = wish if wish.until.value > other.until.value else other
+        elif wish.until != other.until:
+            later.append(wish)
+    if batch:
+        yield batch
+        yield from _batches(later)
+
+
+def run_sections(sections: Sequence[StudySection], run: Run, models: Iterable[ModelResult]) -> None:
+    """Run the sections and write their tables. `models` get the warnings that touch what the sections read."""
+    steps = planned(sections, run.planning)
+    for section, plan in steps:
+        if not section.quotes_models:
+            _run_section(section, plan, run)
+    uses = [use for section, plan in steps for use in section.uses(plan, run)]
+    add_late_doubts(models, uses, run.results.values())
+    for section, plan in steps:
+        if section.quotes_models:
+            _run_section(section, plan, run)
+
+
+def _run_section(section: StudySection, plan: Any, run: Run) -> None:
+    run.results[section.name] = section.run(plan, run)
+    write_tables(run.results[section.name], run.folder)
+
+
+def write_tables(result: SectionResult, folder: Path) -> None:
+    for name, columns in result.tables().items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        write_table(folder / name, columns)
+
+
+def _results(run: Run) -> list[SectionResult]:
+    """In the order in which their sections were planned."""
+    return [run.results[name] for name in run.planning.plans if name in run.results]
+
+
+def gather_summary(run: Run) -> dict[str, Any]:
+    found = {key: _plain(value) for result in _results(run) for key, value in result.summary().items()}
+    return {key: found[key] for key in _LEADING_KEYS if key in found} | found
+
+
+def gather_chapters(run: Run) -> list[Chapter]:
+    # The run has already warned of whatever the figures would.
+    with collect_warnings([]):
+        found = [chapter for result in _results(run) for chapter in result.chapters(run)]
+    return sorted(found, key=lambda chapter: chapter.rank)
+
+
+def _plain(value: Any) -> Any:
+    """Python's own types, with None for NaN."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
