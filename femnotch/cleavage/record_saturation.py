@@ -7,13 +7,13 @@ import numpy as np
 from femnotch.arrays import Floats
 from femnotch.cleavage.record_signals import NOISE_SPAN, largest_load, noise
 
-# A parabola is trusted to add this share to the gauge's last reading.
+# A parabola is trusted to add this fraction to the gauge's last reading.
 _FARTHEST = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Saturation:
-    """The gauge is sound up to `row`. `travel` carries it on against `clock`, and is None where nothing can."""
+    """The gauge is valid up to `row`. `travel` is its reading in mm, extrapolated against `clock`, or else None."""
 
     row: int
     travel: Floats | None = None
@@ -23,44 +23,46 @@ class Saturation:
 def find_saturation(
     gauge: Floats, load: Floats, time: Floats | None, crosshead: Floats | None, may_pause: bool = False
 ) -> Saturation | None:
-    """Where the gauge stands at its largest reading under load, while the load rises or the crosshead moves on.
+    """Where the gauge stays at its largest reading under load, while the load rises or the crosshead moves on.
 
-    A long stand counts by itself, unless the channel is one that `may_pause`, as the machine's own travel does.
+    A long constant reading counts by itself, unless the channel `may_pause`, as the machine's own travel does.
     """
-    peak, spread = largest_load(load), noise(gauge)
+    peak, gauge_noise = largest_load(load), noise(gauge)
     loaded = int(np.flatnonzero(load >= peak / 2)[-1])
     # In the last rows under load the specimen may already be breaking.
     for last in range(loaded, max(loaded - 4, 2), -1):
         level = gauge[: last + 1].max()
-        band = max(NOISE_SPAN * spread, 2e-4 * (level - gauge[0]))
-        standing = np.flatnonzero(gauge[: last + 1] >= level - band)
-        if len(standing) >= 3:
+        band = max(NOISE_SPAN * gauge_noise, 2e-4 * (level - gauge[0]))
+        at_limit = np.flatnonzero(gauge[: last + 1] >= level - band)
+        if len(at_limit) >= 3:
             break
     else:
         return None
-    first, last = int(standing[0]), int(standing[-1])
+    first, last = int(at_limit[0]), int(at_limit[-1])
     rise = load[first : last + 1].max() - load[first]
-    # A sound gauge passes through the band of its noise in a third of the rows that it takes for three such bands.
-    lingers = len(standing) > np.count_nonzero(gauge[:first] >= level - 4 * band) + 1
-    goes_on = lingers and rise > max(0.003 * peak, NOISE_SPAN * noise(load))
+    # A working gauge passes through the band of its noise in a third of the rows that it takes for three such bands.
+    lingers = len(at_limit) > np.count_nonzero(gauge[:first] >= level - 4 * band) + 1
+    test_continues = lingers and rise > max(0.003 * peak, NOISE_SPAN * noise(load))
     if crosshead is not None:
         moved = crosshead[first : last + 1].max() - crosshead[first]
-        goes_on = moved * (level - gauge[0]) > np.ptp(crosshead[: first + 1]) * max(0.01 * (level - gauge[0]), 3 * band)
-    if not goes_on:
+        test_continues = moved * (level - gauge[0]) > np.ptp(crosshead[: first + 1]) * max(
+            0.01 * (level - gauge[0]), 3 * band
+        )
+    if not test_continues:
         # Without a rising load or a crosshead, a pause of the machine looks the same.
-        long = lingers and crosshead is None and len(standing) > 0.1 * last and band < 0.02 * (level - gauge[0])
+        long = lingers and crosshead is None and len(at_limit) > 0.1 * last and band < 0.02 * (level - gauge[0])
         return Saturation(first) if long and not may_pause and load[first + 1] > 0.99 * load[first] else None
     row = max(first - 1, 0)
     clocks = {"time": time, "the crosshead's travel": crosshead}
-    if time is not None and crosshead is not None and not _is_steady(time, crosshead, row // 2, last):
+    if time is not None and crosshead is not None and not _has_constant_speed(time, crosshead, row // 2, last):
         del clocks["time"]
     for name, clock in clocks.items():
-        if clock is not None and (travel := carry_on(gauge, clock, row, last)) is not None:
+        if clock is not None and (travel := extrapolate(gauge, clock, row, last)) is not None:
             return Saturation(row, travel, name)
     return Saturation(first)
 
 
-def carry_on(gauge: Floats, clock: Floats, row: int, last: int) -> Floats | None:
+def extrapolate(gauge: Floats, clock: Floats, row: int, last: int) -> Floats | None:
     """The gauge beyond `row`, from a parabola of its reading against `clock` (Horn, Cicero and Andrés, section 4.1).
 
     The parabola is fitted to the second half of the gauge's rise. None if it does not fit there, or if up to the row
@@ -80,7 +82,7 @@ def carry_on(gauge: Floats, clock: Floats, row: int, last: int) -> Floats | None
     return np.concatenate([gauge[: row + 1], parabola(clock[row + 1 :])])
 
 
-def _is_steady(time: Floats, crosshead: Floats, first: int, last: int) -> bool:
+def _has_constant_speed(time: Floats, crosshead: Floats, first: int, last: int) -> bool:
     """Whether the crosshead keeps one speed, so that time stands for its travel."""
     rows = slice(first, last + 1)
     even = np.interp(time[rows], time[[first, last]], crosshead[[first, last]])

@@ -6,11 +6,11 @@ import numpy as np
 
 from femnotch.arrays import Floats, Integers
 
-# Shares of the largest load. Bedding-in softens the low ranges and yielding the high ones, so the stiffest is elastic.
+# Fractions of the largest load. Bedding-in softens low ranges and yielding high ones, so the stiffest is elastic.
 _ELASTIC_RANGES = ((0.05, 0.25), (0.1, 0.35), (0.2, 0.45), (0.3, 0.55), (0.4, 0.7), (0.1, 0.55))
 # Noise spans this many standard deviations, from its highest to its lowest value in a long record.
 NOISE_SPAN = 8
-# Rows on each side of a step that show what is usual there.
+# Rows on each side of a jump that show what is usual there.
 _NEIGHBOURS = 5
 
 
@@ -30,13 +30,13 @@ class ElasticLine:
 
 def noise(values: Floats) -> float:
     """The standard deviation of the noise, from second differences; zero where a signal hardly ever turns."""
-    steps = np.diff(values)
-    moves = steps[steps != 0]
+    changes = np.diff(values)
+    moves = changes[changes != 0]
     if np.count_nonzero(np.diff(np.sign(moves))) < 6:
         return 0.0
     # The lower quartile leaves out the corners of unloadings. That of |x| is 0.3186 standard deviations.
-    spread = float(np.quantile(np.abs(np.diff(steps)), 0.25)) / 0.3186 / np.sqrt(6)
-    flickers = len(moves) < 0.9 * len(steps) and np.mean(np.diff(np.sign(moves)) != 0) > 0.2
+    spread = float(np.quantile(np.abs(np.diff(changes)), 0.25)) / 0.3186 / np.sqrt(6)
+    flickers = len(moves) < 0.9 * len(changes) and np.mean(np.diff(np.sign(moves)) != 0) > 0.2
     return max(spread, float(np.abs(moves).min()) / 3) if flickers else spread
 
 
@@ -75,7 +75,7 @@ def elastic_line(travel: Floats, load: Floats) -> ElasticLine | None:
 
 
 def _first_secant(travel: Floats, load: Floats) -> ElasticLine | None:
-    """For a record of few rows: the step in which the load first passes a tenth of its maximum."""
+    """For a record of few rows: the interval in which the load first passes a tenth of its maximum."""
     peak = load.max()
     row = max(int(np.argmax(load > 0.1 * peak)), 1)
     if load[row - 1] > 0.6 * peak or load[row] <= load[row - 1] or travel[row] <= travel[row - 1]:
@@ -86,29 +86,31 @@ def _first_secant(travel: Floats, load: Floats) -> ElasticLine | None:
 
 
 def spikes(values: Floats, other: Floats) -> Integers:
-    """The single rows at which a signal leaves its course and comes back, while `other` does not answer.
+    """The single rows at which a signal leaves its trend and comes back, while `other` does not respond.
 
     One is the travel and one is compliance times load, so that an elastic change moves both alike.
     """
     height = np.abs(values[1:-1] - (values[2:] + values[:-2]) / 2)
-    answer = np.maximum(np.abs(other[1:-1] - other[:-2]), np.abs(other[2:] - other[1:-1]))
+    response = np.maximum(np.abs(other[1:-1] - other[:-2]), np.abs(other[2:] - other[1:-1]))
     least = max(0.005 * np.quantile(np.abs(values), 0.9), NOISE_SPAN * noise(values))
-    alone = height > 4 * np.maximum(np.abs(values[2:] - values[:-2]), answer)
+    alone = height > 4 * np.maximum(np.abs(values[2:] - values[:-2]), response)
     return np.flatnonzero(alone & (height > least)) + 1
 
 
-def jumps(travel: Floats, load: Floats, compliance: float, share: float = 0.01) -> Integers:
-    """The rows after which the travel jumps either way, by `share` of itself and far more than in the steps around."""
-    steps = np.abs(np.diff(travel - compliance * load))
-    least = np.maximum(share * np.maximum(travel[:-1] - travel[0], compliance * load.max()), NOISE_SPAN * noise(travel))
-    paces, found = np.abs(np.diff(travel)), []
-    for row in np.flatnonzero(steps > least):
-        before, after = paces[max(row - _NEIGHBOURS, 0) : row], paces[row + 1 : row + 1 + _NEIGHBOURS]
-        # A gauge that stood still before may only be one of few digits.
+def jumps(travel: Floats, load: Floats, compliance: float, fraction: float = 0.01) -> Integers:
+    """The rows after which the travel jumps either way, by `fraction` of itself and far more than in nearby rows."""
+    inelastic = np.abs(np.diff(travel - compliance * load))
+    least = np.maximum(
+        fraction * np.maximum(travel[:-1] - travel[0], compliance * load.max()), NOISE_SPAN * noise(travel)
+    )
+    changes, found = np.abs(np.diff(travel)), []
+    for row in np.flatnonzero(inelastic > least):
+        before, after = changes[max(row - _NEIGHBOURS, 0) : row], changes[row + 1 : row + 1 + _NEIGHBOURS]
+        # A gauge that was constant before may only have a coarse resolution.
         if (
             len(before) == len(after) == _NEIGHBOURS
             and before.any()
-            and paces[row] > 6 * np.append(before, after).max()
+            and changes[row] > 6 * np.append(before, after).max()
         ):
             found.append(row)
     return np.array(found, int)

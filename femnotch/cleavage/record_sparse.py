@@ -1,39 +1,40 @@
 """Pop-ins in a record whose rows lie so far apart that the load's rise from one to the next hides them.
 
-Once seated, a sound specimen only softens: each step of load against travel is flatter than the one before it.
+Once seated, a specimen with no pop-in only softens: each segment of its record is flatter than the one before.
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from femnotch.arrays import Floats, Integers
 from femnotch.cleavage.record_signals import NOISE_SPAN, noise
 
 # With fewer rows, a dip cannot be told from scatter.
 _ROWS = 12
-# Shares of the largest load. Below the first a specimen may be bedding in, and the second is the least dip that counts.
+# Fractions of the largest load. Below the first a specimen may be bedding in; the second is the least dip.
 _SEATED, _LEAST_DIP = 0.3, 0.002
 
 
 def hidden_pop_in(travel: Floats, load: Floats, rows: Integers, significant: float) -> tuple[int, float] | None:
-    """The first of `rows` whose step is flatter than the steps on both sides, and the share of the load that it lacks.
+    """The first of `rows` whose segment is flatter than both its neighbours, and the fraction of the load it lacks.
 
-    The step should have had the geometric mean of their slopes.
+    The segment should have had the geometric mean of their slopes.
     """
     if len(rows) < _ROWS:
         return None
     travel, load = travel[rows], load[rows]
-    way, slope = _steps(travel, load)
+    advance, slope = _segments(travel, load)
     before, own, after = slope[:-2], slope[1:-1], slope[2:]
-    dip = way[1:-1] * (np.minimum(before, after) - own)
-    lacking = way[1:-1] * (np.sqrt(np.maximum(before, 0) * np.maximum(after, 0)) - own)
+    dip = advance[1:-1] * (np.minimum(before, after) - own)
+    lacking = advance[1:-1] * (np.sqrt(np.maximum(before, 0) * np.maximum(after, 0)) - own)
     seated = load[1:-2] > _SEATED * load.max()
-    # Scatter makes many steps steeper than the one before, and a pop-in only one.
-    stiffenings = np.sort(np.nan_to_num(np.minimum(way[1:-1], way[2:]) * (after - own))[seated])
+    # Scatter makes many segments steeper than the one before, and a pop-in only one.
+    stiffenings = np.sort(np.nan_to_num(np.minimum(advance[1:-1], advance[2:]) * (after - own))[seated])
     if len(stiffenings) < _ROWS // 2:
         return None
     least = max(_LEAST_DIP * load.max(), 6 * stiffenings[-3], NOISE_SPAN * _scatter(travel, load))
-    # The slope of a short step is unsure, and a long one beside it magnifies that.
-    magnified = np.maximum(way[1:-1] / np.minimum(way[:-2], way[2:]), 1)
+    # The slope of a short segment is uncertain, and a long one beside it magnifies that.
+    magnified = np.maximum(advance[1:-1] / np.minimum(advance[:-2], advance[2:]), 1)
     unbroken = rows[3:] - rows[:-3] == 3
     found = seated & unbroken & (before > 0) & (after > 0) & (dip > least * magnified)
     found &= lacking > 1.5 * significant * load[1:-2]
@@ -44,25 +45,25 @@ def hidden_pop_in(travel: Floats, load: Floats, rows: Integers, significant: flo
 
 
 def room_for_pop_in(travel: Floats, load: Floats) -> float:
-    """The largest share of the load that a pop-in could take between two rows and pass for yielding."""
-    way, slope = _steps(travel, load)
+    """The largest fraction of the load that a pop-in could take between two rows and pass for yielding."""
+    advance, slope = _segments(travel, load)
     gain = np.diff(load)
-    room = np.minimum(way[1:] * (slope[:-1] - slope[1:]), gain[:-1])
+    room = np.minimum(advance[1:] * (slope[:-1] - slope[1:]), gain[:-1])
     apart = (gain[:-1] > np.maximum(0.01 * load[1:-1], NOISE_SPAN * noise(load))) & (gain[1:] > 0)
-    counts = apart & (way[:-1] > NOISE_SPAN * noise(travel)) & (load[1:-1] > _SEATED * load.max())
+    counts = apart & (advance[:-1] > NOISE_SPAN * noise(travel)) & (load[1:-1] > _SEATED * load.max())
     return float(np.fmax.reduce(room[counts] / load[1:-1][counts], initial=0))
 
 
-def _steps(travel: Floats, load: Floats) -> tuple[Floats, Floats]:
-    """Each step's travel and slope; NaN where the travel does not advance."""
-    way = np.diff(travel)
-    way = np.where(way > 0, way, np.nan)
-    return way, np.diff(load) / way
+def _segments(travel: Floats, load: Floats) -> tuple[Floats, Floats]:
+    """Each segment's travel and slope; NaN where the travel does not advance."""
+    advance = np.diff(travel)
+    advance = np.where(advance > 0, advance, np.nan)
+    return advance, np.diff(load) / advance
 
 
 def _scatter(travel: Floats, load: Floats) -> float:
     """The load's standard deviation, from fourth divided differences, which a smooth bend hardly enters."""
-    places, loads = (np.lib.stride_tricks.sliding_window_view(each, 5) for each in (travel, load))
+    places, loads = sliding_window_view(travel, 5), sliding_window_view(load, 5)
     advancing = (np.diff(places) > 0).all(axis=1)
     if not advancing.any():
         return np.inf

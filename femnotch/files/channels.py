@@ -20,17 +20,17 @@ _CROSSHEAD = (
     r"desplaza|spostam|desloca|\bweg\b|\bcourse\b|\bcorsa\b|travel|перемещ|ストローク|変位|位移|行程"
 )
 # A length with such a name may be an extensometer's or the crosshead's.
-UNSURE = (
+AMBIGUOUS = (
     r"extension|elongation|verlangerung|langenanderung|allongement|alargamiento|change in length|\bdl\b|δl|"
     r"удлин|伸び|变形"
 )
-# For each channel: the kind of its unit, and its names from the surest to the least sure.
+# For each channel: the kind of its unit, and its names from the most to the least certain.
 CHANNELS = {
     "force": ("force", (r"^(axial |standard ?)?(force|load|kraft)\b", r"force|load|kraft|charge|carga|fuerza|forza")),
     "stress": ("stress", (r"stress|spannung|contrainte|tensi[oó]n|esfuerzo|sforzo|sigma|напряж|応力|应力",)),
     "strain": ("strain", (rf"^(?!.*({_CROSSHEAD}|\(extension|nominal)).*({_STRAIN})", _STRAIN)),
     "extension": ("length", (_GAUGE, r"strain|dehnung|deform|деформ|lvdt")),
-    "crosshead": ("length", (rf"^(?!.*({_GAUGE})).*({_CROSSHEAD})", rf"^(?!.*({_GAUGE})).*({UNSURE})")),
+    "crosshead": ("length", (rf"^(?!.*({_GAUGE})).*({_CROSSHEAD})", rf"^(?!.*({_GAUGE})).*({AMBIGUOUS})")),
     "time": ("time", (r"time|zeit|temps|tiempo|tempo|время|時間|时间",)),
 }
 _OTHERS = re.compile(
@@ -96,7 +96,7 @@ def _is_gauge(table: Table, column: int) -> bool:
 
 
 def in_units_of(table: Table, kind: str) -> list[int]:
-    """The free columns, whatever their names, that could measure the specimen's stretch in a unit of this kind."""
+    """The free columns, whatever their names, that could measure the specimen's extension in a unit of this kind."""
     taken = {column for name in table.source.columns for column in table.chosen(name)} | _of_other_tests(table)
     return [
         column
@@ -136,10 +136,12 @@ def _of_other_tests(table: Table) -> set[int]:
     return set(range(first, len(titles))) - set(range(start, start + width))
 
 
-def unsure_lengths(table: Table) -> list[int]:
+def ambiguous_lengths(table: Table) -> list[int]:
     """The columns whose names fit an extensometer as well as a crosshead."""
     titles = {column: table.header[column] for column in in_units_of(table, "length")}
-    return [column for column, title in titles.items() if re.search(UNSURE, plain(title)) and not from_crosshead(title)]
+    return [
+        column for column, title in titles.items() if re.search(AMBIGUOUS, plain(title)) and not from_crosshead(title)
+    ]
 
 
 def _varies(table: Table, column: int) -> bool:

@@ -10,9 +10,9 @@ from femnotch.errors import InputError, warn
 from femnotch.materials.flow_curve import PROOF_STRAIN, FlowCurve
 from femnotch.materials.ramberg_osgood import RambergOsgood, fit_ramberg_osgood
 from femnotch.materials.tensile_curve import measured_rows, true_flow_curve, yield_points
-from femnotch.materials.tensile_end import passes_by_load_alone, passes_its_strength
+from femnotch.materials.tensile_end import load_shows_failure, necks_or_breaks
 from femnotch.materials.tensile_repeat import second_test
-from femnotch.materials.tensile_strain import Straining, straining
+from femnotch.materials.tensile_strain import StrainRecord, best_strain
 
 PROPERTIES = (
     "youngs_modulus", "yield_stress", "upper_yield_stress", "lower_yield_stress", "tensile_strength", "largest_stress",
@@ -22,14 +22,24 @@ PROPERTIES = (
 
 @dataclass(eq=False)
 class TensileTest:
-    """Stresses in MPa. What the record cannot support is None, and `reasons` says why.
+    """A reduced tensile test. Stresses are in MPa. What the record cannot support is None, and `reasons` says why.
 
-    `yield_stress` is the 0.2 % proof stress, and `uniform_strain` the total engineering strain at the largest force.
+    Attributes:
+        stress, largest_stress: the engineering stress of each row, and its maximum.
+        strain: the toe-corrected engineering strain of each row; NaN where it is not known.
+        elastic_slope: the slope of the elastic line, even where it is not fit to be `youngs_modulus`.
+        yield_stress: the 0.2 % proof stress, Rp0.2.
+        upper_yield_stress, lower_yield_stress: ReH and ReL.
+        tensile_strength: Rm.
+        uniform_strain: Agt, the total engineering strain at the largest force.
+        yield_plateau: whether the material has a Lüders plateau.
+        ramberg_osgood: a fit to the engineering curve.
+        flow_curve: true stress against true plastic strain.
+        extended_from: the plastic strain beyond which the flow curve is extrapolated by a power law.
     """
 
     stress: Floats
     largest_stress: float
-    # Engineering strain from the foot of the elastic line, NaN where it is not known.
     strain: Floats | None = None
     elastic_slope: float | None = None
     youngs_modulus: float | None = None
@@ -41,7 +51,6 @@ class TensileTest:
     yield_plateau: bool | None = None
     ramberg_osgood: RambergOsgood | None = None
     flow_curve: FlowCurve | None = None
-    # The plastic strain from which the flow curve is a power law and no measurement.
     extended_from: float | None = None
     reasons: dict[str, str] = field(default_factory=dict)
 
@@ -56,59 +65,72 @@ class TensileTest:
         found = {name: getattr(self, name) for name in PROPERTIES}
         if curve := self.flow_curve:
             found["flow_curve"] = np.column_stack([curve.plastic_strain, curve.true_stress]).tolist()
-        return found | {"ramberg_osgood": self.ramberg_osgood and vars(self.ramberg_osgood)}
+        if self.ramberg_osgood:
+            found["ramberg_osgood"] = vars(self.ramberg_osgood)
+        return found
 
 
 def reduce_tensile(
     stress: Floats, strain: Floats | None = None, travel: Floats | None = None, length: float | None = None
 ) -> TensileTest:
-    """Reduce engineering stress in MPa against an extensometer's strain, the crosshead's travel in mm, or both.
+    """Reduce a tensile record to its properties and flow curve. It needs `strain`, `travel` or both for most of them.
 
-    `strain` may be NaN where the extensometer was off. `length` is what the travel is spread over, in mm.
+    Args:
+        stress: the engineering stress of each row, in MPa.
+        strain: the extensometer's engineering strain, as a fraction; NaN where it was off the specimen.
+        travel: the crosshead's travel, in mm.
+        length: the length that the travel is spread over, in mm: the specimen's parallel length.
+
+    >>> strain = np.linspace(0, 0.02, 401)
+    >>> test = reduce_tensile(np.interp(strain, [0, 0.002, 0.02], [0, 400, 490]), strain)
+    >>> round(test.youngs_modulus), round(test.yield_stress), test.tensile_strength
+    (200000, 410, None)
     """
     stress = np.asarray(stress, float)
-    _check(stress)
+    _check_stress(stress)
     if second := second_test(stress, [strain, travel]):
         warn(f"A second test seems to begin at row {second.row + 1} of the record; {second}. Reduce each by itself.")
     test = TensileTest(stress, float(stress.max()))
-    found = straining(stress, strain, travel, length)
-    if isinstance(found, str):
-        if passes_by_load_alone(stress, int(stress.argmax())):
+    record = best_strain(stress, strain, travel, length)
+    if isinstance(record, str):
+        if load_shows_failure(stress, int(stress.argmax())):
             test.tensile_strength = test.largest_stress
         test.explain("the load does not show that the specimen necked or broke", "tensile_strength")
-        test.explain(found)
+        test.explain(record)
         return test
-    test.youngs_modulus = found.modulus
-    test.explain(found.no_modulus, "youngs_modulus")
-    plastic, loaded = found.loading()
+    test.youngs_modulus = record.modulus
+    test.explain(record.no_modulus, "youngs_modulus")
+    plastic, loaded = record.loading()
     start = 0
     if points := yield_points(plastic, loaded):
         test.upper_yield_stress, test.lower_yield_stress, hardens_from = points
-        start = int(np.argmax(found.plastic >= hardens_from))
+        start = int(np.argmax(record.plastic >= hardens_from))
     test.explain("the load does not drop at yield", "upper_yield_stress", "lower_yield_stress")
     peak = start + int(stress[start:].argmax())
-    if passes_its_strength(found, peak):
+    if necks_or_breaks(record, peak):
         test.tensile_strength = float(stress[peak])
     else:
-        reach = f" at {100 * np.nanmax(found.strain):.2g} % strain" if found.scaled else ""
+        reach = f" at {100 * np.nanmax(record.strain):.2g} % strain" if record.scaled else ""
         reason = f"the record stops{reach}, before necking or fracture; its largest stress is {stress.max():.1f} MPa"
         test.explain(reason, "tensile_strength", "uniform_strain", "flow_curve")
-    if not found.scaled:
-        test.explain(found.no_modulus)
+    if not record.scaled:
+        test.explain(record.no_modulus)
         return test
-    test.strain, test.elastic_slope = found.strain, found.slope
+    test.strain, test.elastic_slope = record.strain, record.slope
     if plastic[-1] < PROOF_STRAIN:
         test.explain("the strain was not measured as far as 0.2 % plastic strain")
         return test
     test.yield_stress = float(np.interp(PROOF_STRAIN, plastic, loaded))
     early, *later = np.diff(np.interp([0.002, 0.008, 0.02, 0.04, 0.06], plastic, loaded)) / [0.006, 0.012, 0.02, 0.02]
-    level = 0.006 * early < 0.01 * test.yield_stress and max(later) > 2 * early
-    test.yield_plateau = bool(points or (level and (test.tensile_strength or np.inf) > 1.05 * test.yield_stress))
-    _add_hardening(test, found, peak)
+    flat_at_first = 0.006 * early < 0.01 * test.yield_stress and max(later) > 2 * early
+    test.yield_plateau = bool(
+        points or (flat_at_first and (test.tensile_strength or np.inf) > 1.05 * test.yield_stress)
+    )
+    _add_hardening(test, record, peak)
     return test
 
 
-def _check(stress: Floats) -> None:
+def _check_stress(stress: Floats) -> None:
     if stress.ndim != 1 or len(stress) < 8 or not np.isfinite(stress).all():
         raise InputError("a tensile record needs at least 8 rows, each with its force or stress.")
     if stress.max() <= max(-stress.min(), 0):
@@ -130,33 +152,35 @@ def _check_load_cell(stress: Floats) -> None:
     # A preload shows at the start alone. A zero that was not set shows after fracture too.
     rest = float(np.median(tail))
     if 0.02 * top < abs(rest) < 0.5 * top and np.ptp([*tail, stress[0]]) < 0.2 * abs(rest):
-        warn(f"The stress is {rest:.3g} MPa before the test and after it. If that is an offset, take it off the force.")
+        warn(f"The stress is {rest:.3g} MPa before the test and after it. If that is an offset, subtract it.")
 
 
-def _add_hardening(test: TensileTest, found: Straining, peak: int) -> None:
+def _add_hardening(test: TensileTest, record: StrainRecord, peak: int) -> None:
     assert test.yield_stress
-    plastic, loaded = found.loading()
-    necks = bool(test.tensile_strength and plastic[-1] >= found.plastic[peak])
+    plastic, loaded = record.loading()
+    necks = bool(test.tensile_strength and plastic[-1] >= record.plastic[peak])
     end = plastic[-1]
     if necks:
-        # The top of the curve is flat, so its middle is found more surely than its highest row.
-        top = plastic[(loaded >= 0.998 * found.stress[peak]) & (plastic > found.plastic[peak] / 2)]
-        end = (top[0] + top[-1]) / 2 if len(top) and top[-1] < plastic[-1] else found.plastic[peak]
-        test.uniform_strain = float(end + found.stress[peak] / found.modulus if found.modulus else end)
-        if plastic[-1] < 1.1 * end and np.interp(0.9 * end, plastic, loaded) < 0.99 * found.stress[peak]:
-            warn("The specimen breaks while the load still rises, so the flow curve's extension is too flat.")
+        # The top of the curve is flat, so its middle is found more reliably than its highest row.
+        top = plastic[(loaded >= 0.998 * record.stress[peak]) & (plastic > record.plastic[peak] / 2)]
+        end = (top[0] + top[-1]) / 2 if len(top) and top[-1] < plastic[-1] else record.plastic[peak]
+        test.uniform_strain = float(end + record.stress[peak] / record.modulus if record.modulus else end)
+        if plastic[-1] < 1.1 * end and np.interp(0.9 * end, plastic, loaded) < 0.99 * record.stress[peak]:
+            warn("The specimen breaks while the load still rises, so the flow curve's extrapolation is too flat.")
     test.explain("the strain was not measured as far as the largest force", "uniform_strain")
     if end < 2 * PROOF_STRAIN:
         test.explain("the record holds too little plastic strain")
         return
     rows, stress = measured_rows(plastic, loaded, end)
     if test.tensile_strength:
-        test.flow_curve, test.extended_from = true_flow_curve(rows, stress, found.modulus, test.tensile_strength, necks)
-    if found.modulus is None:
+        test.flow_curve, test.extended_from = true_flow_curve(
+            rows, stress, record.modulus, test.tensile_strength, necks
+        )
+    if record.modulus is None:
         test.explain("there is no modulus")
         return
     try:
-        total = rows + stress / found.modulus
-        test.ramberg_osgood = fit_ramberg_osgood(total, stress, found.modulus, test.yield_stress)
+        total = rows + stress / record.modulus
+        test.ramberg_osgood = fit_ramberg_osgood(total, stress, record.modulus, test.yield_stress)
     except InputError as error:
         test.explain(str(error).rstrip("."))

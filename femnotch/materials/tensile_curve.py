@@ -14,18 +14,19 @@ _FIRST_YIELD = 1e-4
 def yield_points(plastic: Floats, stress: Floats) -> tuple[float, float, float] | None:
     """Upper and lower yield stress, and the plastic strain of the lower, where the load drops by 0.5 % at yield.
 
-    The lower leaves out the first tenth of the plateau, where the machine swings, and dips of a single row.
+    The lower leaves out the first tenth of the plateau, with its initial transient, and dips of a single row.
     """
     if plastic[-1] < 1.5 * PROOF_STRAIN:
         return None
     strain = np.linspace(max(plastic[0], 0), min(plastic[-1], LONGEST_PLATEAU), 500)
-    smooth = _median(np.interp(strain, plastic, stress), 5)
+    smooth = _running_median(np.interp(strain, plastic, stress), 5)
     noise = np.median(np.abs(np.diff(stress, 2))) if len(stress) > 50 else 0
     before = np.maximum.accumulate(stress)[np.searchsorted(plastic, strain, "right").clip(1) - 1]
     drops = (before - smooth > np.maximum(0.005 * before, 3 * noise)) & (strain < 0.01)
     if not drops.any():
         return None
-    upper = before[first := int(drops.argmax())]
+    first = int(drops.argmax())
+    upper = before[first]
     below = np.flatnonzero(smooth < upper)
     rows = np.arange(first + (below[-1] - first) // 10, below[-1] + 1)
     lowest = rows[smooth[rows].argmin()]
@@ -35,7 +36,7 @@ def yield_points(plastic: Floats, stress: Floats) -> tuple[float, float, float] 
     return float(upper), float(smooth[lowest]), float(strain[lowest])
 
 
-def _median(values: Floats, width: int) -> Floats:
+def _running_median(values: Floats, width: int) -> Floats:
     return np.median(np.lib.stride_tricks.sliding_window_view(np.pad(values, width // 2, "edge"), width), axis=1)
 
 
@@ -69,7 +70,10 @@ def true_flow_curve(
         tried = np.linspace(end, 1 + end, 1000)
         strengths = true_stress[-1] * (tried / end) ** tried * np.exp(-tried)
         exponent = float(np.interp(strength, strengths, tried))
-        warn(f"The flow curve is measured to a plastic strain of {end:.2g} only; beyond, it rests on the strength.")
+        warn(
+            f"The flow curve is measured to a plastic strain of {end:.2g} only; beyond, it is extrapolated to match "
+            "the tensile strength."
+        )
     beyond = np.geomspace(end, max(LAST_STRAIN, 2 * end), 25)[1:]
     extended = true_stress[-1] * (beyond / end) ** exponent
     return FlowCurve(np.append(strain, beyond), np.append(true_stress, extended)), float(end)

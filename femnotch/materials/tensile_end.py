@@ -10,9 +10,9 @@ import numpy as np
 from femnotch.arrays import Floats
 from femnotch.errors import warn
 from femnotch.materials.tensile_removal import LONGEST_PLATEAU
-from femnotch.materials.tensile_strain import Straining
+from femnotch.materials.tensile_strain import StrainRecord
 
-# Shares of the largest stress: a fall that is beyond noise, one that is beyond a yield point's, and a fracture's step.
+# Fractions of the largest stress: a fall beyond noise, one beyond a yield drop, and the sudden one of a fracture.
 _SLIGHT, _DEEP, _SUDDEN = 0.01, 0.2, 0.25
 
 
@@ -54,7 +54,7 @@ def _last_fall(stress: Floats, peak: int) -> _Fall:
     )
 
 
-def passes_by_load_alone(stress: Floats, peak: int) -> bool:
+def load_shows_failure(stress: Floats, peak: int) -> bool:
     """Whether the specimen necked or broke, where nothing tells of its length by then."""
     fall = _last_fall(stress, peak)
     if fall.depth <= _SLIGHT:
@@ -70,41 +70,46 @@ def passes_by_load_alone(stress: Floats, peak: int) -> bool:
     return True
 
 
-def passes_its_strength(found: Straining, peak: int) -> bool:
+def necks_or_breaks(record: StrainRecord, peak: int) -> bool:
     """Whether the specimen necked or broke after the row `peak`."""
-    stress, top, fall = found.stress, found.stress[peak], _last_fall(found.stress, peak)
+    stress, top, fall = record.stress, record.stress[peak], _last_fall(record.stress, peak)
     rows = slice(fall.start, fall.end + 1)
-    if found.advance is None or not np.isfinite(found.advance[fall.start]):
-        return passes_by_load_alone(stress, peak)
-    # In units of the elastic stretch at the largest force, so that unloading gives back as much as the load falls.
-    advance = (found.advance[rows] - found.advance[fall.start]) / top
-    if not found.by_crosshead and abs(advance[-1]) < 0.1 * fall.depth:
-        return passes_by_load_alone(stress, peak)
+    if record.advance is None or not np.isfinite(record.advance[fall.start]):
+        return load_shows_failure(stress, peak)
+    # In units of the elastic extension at the largest force, so that unloading recovers as much as the load falls.
+    advance = (record.advance[rows] - record.advance[fall.start]) / top
+    if not record.by_crosshead and abs(advance[-1]) < 0.1 * fall.depth:
+        return load_shows_failure(stress, peak)
     turn = len(advance) - 1 - int(np.nanargmax(advance[::-1]))
     # While the crosshead is held, the machine springs back and the extensometer creeps on a little.
-    lengthens = advance[turn] > (0.05 if found.by_crosshead else 0.5)
+    lengthens = advance[turn] > (0.05 if record.by_crosshead else 0.5)
     necking = 1 - stress[rows][turn] / stress[fall.start] if lengthens else 0
     back, released = advance[turn] - advance[-1], (stress[rows][turn] - stress[fall.end]) / top
-    unloads = back > 0.3 * released > 0 and (found.by_crosshead or back < 3 * released)
-    plastic, loaded = found.loading()
-    at_yield = found.plastic[peak] <= (0.005 if found.scaled else 0.001)
-    on_plateau = found.scaled and plastic[-1] < LONGEST_PLATEAU and top < 1.03 * np.interp(0.005, plastic, loaded)
-    if found.scaled and plastic[-1] >= LONGEST_PLATEAU:
+    unloads = back > 0.3 * released > 0 and (record.by_crosshead or back < 3 * released)
+    plastic, loaded = record.loading()
+    at_yield = record.plastic[peak] <= (0.005 if record.scaled else 0.001)
+    on_plateau = record.scaled and plastic[-1] < LONGEST_PLATEAU and top < 1.03 * np.interp(0.005, plastic, loaded)
+    if record.scaled and plastic[-1] >= LONGEST_PLATEAU:
         at_yield = False
-    least = _DEEP if at_yield else 5 * _SLIGHT if on_plateau else _SLIGHT
+    if at_yield:
+        least = _DEEP
+    elif on_plateau:
+        least = 5 * _SLIGHT
+    else:
+        least = _SLIGHT
     if necking >= least or (fall.depth >= least and fall.quick and not unloads):
         return True
     # An extensometer beside the fracture goes back as on unloading.
-    if fall.sudden and not (unloads and (found.by_crosshead or fall.after_cycles)):
+    if fall.sudden and not (unloads and (record.by_crosshead or fall.after_cycles)):
         return True
-    return found.scaled and not on_plateau and not fall.after_cycles and _ends_level(plastic, loaded, top)
+    return record.scaled and not on_plateau and not fall.after_cycles and _ends_level(plastic, loaded, top)
 
 
 def _ends_level(plastic: Floats, stress: Floats, top: float) -> bool:
     """Whether the load has stopped rising: by under 0.1 % in the last tenth of the strain."""
 
-    def around(share: float, values: Floats) -> float:
-        return float(np.median(np.interp(plastic[-1] * np.linspace(share - 0.04, share, 21), plastic, values)))
+    def around(fraction: float, values: Floats) -> float:
+        return float(np.median(np.interp(plastic[-1] * np.linspace(fraction - 0.04, fraction, 21), plastic, values)))
 
     highest = np.maximum.accumulate(np.where(plastic > 0.8 * plastic[-1], stress, 0))
     rise = around(1, highest) - around(0.9, highest)

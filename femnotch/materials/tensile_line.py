@@ -7,24 +7,28 @@ import numpy as np
 from femnotch.arrays import Booleans, Floats
 from femnotch.materials.flow_curve import PROOF_STRAIN
 
-# Of a slope that is given as the modulus.
+# The largest relative standard error of a slope that is reported as the modulus.
 LARGEST_ERROR = 0.02
 _FEW_ROWS = 12
 
 
 class Line(NamedTuple):
-    """stress = slope · (strain − foot), fitted up to the row `end`.
+    """stress = slope · (strain − toe), in MPa.
 
-    `crookedness` is the strain's scatter about the line over its spread along it, and `error` the slope's relative
-    standard error. `bend` is how far the slope differs elsewhere between 10 and 60 % of the proof stress.
+    Attributes:
+        toe: the strain at which the line meets zero stress, which the toe correction subtracts.
+        end: the last row of the fit.
+        scatter: the strain's scatter about the line over its spread along it.
+        error: the slope's relative standard error.
+        nonlinearity: how far the slope differs elsewhere between 10 and 60 % of the proof stress.
     """
 
     slope: float
-    foot: float
+    toe: float
     end: int
-    crookedness: float
+    scatter: float
     error: float
-    bend: float = 0.0
+    nonlinearity: float = 0.0
 
 
 def elastic_line(stress: Floats, strain: Floats, offset: float = PROOF_STRAIN) -> Line | None:
@@ -34,7 +38,7 @@ def elastic_line(stress: Floats, strain: Floats, offset: float = PROOF_STRAIN) -
         if (found := _line_below(stress, strain, top)) is None:
             break
         line = found
-        yielded = np.flatnonzero((strain - line.foot - stress / line.slope)[line.end :] >= offset)
+        yielded = np.flatnonzero((strain - line.toe - stress / line.slope)[line.end :] >= offset)
         if not len(yielded) or (proof := stress[: line.end + yielded[0] + 1].max()) > 0.98 * top:
             break
         top = proof
@@ -58,22 +62,24 @@ def _line_below(stress: Floats, strain: Floats, top: float) -> Line | None:
     lines = [line for low in np.arange(0.1, 0.56, 0.05) if (line := _fit(stress, strain, between(low, low + 0.3)))]
     if not lines:
         return None
-    # Slack and early yield both flatten a stretch. The lowest holds unless another is steeper or far straighter.
+    # Slack and early yield both flatten a range. The lowest holds unless another is steeper or far straighter.
     steep = [line for line in lines if line.slope >= 0.93 * np.percentile([each.slope for each in lines], 90)]
-    least = min(line.crookedness for line in steep)
-    line = next(line for line in steep if line.crookedness <= 2 * least + 1e-4)
-    # Noise wants a longer stretch.
+    least = min(line.scatter for line in steep)
+    line = next(line for line in steep if line.scatter <= 2 * least + 1e-4)
+    # A noisy record needs a longer range.
     longer = _fit(stress, strain, between(0.05, 0.7))
-    if longer and line.error > 0.005 and longer.crookedness < 0.6 * line.crookedness:
+    if longer and line.error > 0.005 and longer.scatter < 0.6 * line.scatter:
         return longer
-    return line._replace(bend=max(abs(each.slope / line.slope - 1) for each in lines[:5]))
+    return line._replace(nonlinearity=max(abs(each.slope / line.slope - 1) for each in lines[:5]))
 
 
 def _through_few_rows(stress: Floats, strain: Floats, rows: np.ndarray) -> Line | None:
-    """The longest run of rows that is steep and straight; failing that, the steepest step."""
+    """The longest run of rows that is steep and straight; failing that, the steepest segment."""
     if len(rows) < 2:
         return None
-    if len(rows := rows[max(int(np.argmax(stress[rows] > 0.05 * stress.max())) - 1, 0) :][: 2 * _FEW_ROWS]) < 2:
+    start = max(int(np.argmax(stress[rows] > 0.05 * stress.max())) - 1, 0)
+    rows = rows[start : start + 2 * _FEW_ROWS]
+    if len(rows) < 2:
         return None
     rise, run = np.diff(stress[rows]), np.diff(strain[rows])
     slopes = np.where((run > 0) & (rise > 0.3 * rise.max()), rise / np.where(run > 0, run, 1), 0)
@@ -97,10 +103,10 @@ def _fit(stress: Floats, strain: Floats, inside: np.ndarray) -> Line | None:
     x, y = stress[rows] - stress[rows].mean(), strain[rows] - strain[rows].mean()
     if not (compliance := x @ y / (x @ x)) > 0:
         return None
-    misses = y - compliance * x
-    crookedness = float(np.std(misses) / np.std(x) / compliance)
+    residuals = y - compliance * x
+    scatter = float(np.std(residuals) / np.std(x) / compliance)
     # Where neighbouring rows err alike, many of them count for no more than thirty.
-    alike = max(misses[1:] @ misses[:-1] / (misses @ misses or 1), 0)
-    count = min(len(rows) - 2, max(30, len(rows) * (1 - alike) / (1 + alike)))
-    foot = strain[rows].mean() - compliance * stress[rows].mean()
-    return Line(float(1 / compliance), float(foot), int(rows[-1]), crookedness, crookedness / float(np.sqrt(count)))
+    autocorrelation = max(residuals[1:] @ residuals[:-1] / (residuals @ residuals or 1), 0)
+    count = min(len(rows) - 2, max(30, len(rows) * (1 - autocorrelation) / (1 + autocorrelation)))
+    toe = strain[rows].mean() - compliance * stress[rows].mean()
+    return Line(float(1 / compliance), float(toe), int(rows[-1]), scatter, scatter / float(np.sqrt(count)))

@@ -1,4 +1,4 @@
-"""Where an extensometer stops measuring the specimen: it is taken off, slips, stands still or springs open."""
+"""Where an extensometer stops measuring the specimen: it is removed, slips, saturates or springs open."""
 
 import numpy as np
 
@@ -12,41 +12,43 @@ _STEP, _SPAN = 0.001, 5
 
 
 def until_signal_breaks(stress: Floats, strain: Floats) -> Floats:
-    """NaN from where the signal leaps, falls back under load, or stands still."""
+    """NaN from where the signal jumps, falls back under load, or saturates."""
     known = np.flatnonzero(np.isfinite(strain))
     values, load = strain[known] - strain[known[0]], stress[known]
     steps, reached = np.diff(values), np.maximum.accumulate(values)
     loaded = np.maximum.accumulate(load) > 0.5 * stress.max()
     falls = (reached - values > 0.002 + 0.2 * reached) & (load > 0.8 * np.maximum.accumulate(load))
     around = np.median(np.lib.stride_tricks.sliding_window_view(np.pad(np.abs(steps), 3, "edge"), 7), axis=1)
-    leaps = np.append(False, np.abs(steps) > 0.01 + 20 * around)
-    values = values[: np.argmax(np.append(loaded & (falls | leaps), True))]
+    jumps = np.append(False, np.abs(steps) > 0.01 + 20 * around)
+    if (broken := loaded & (falls | jumps)).any():
+        values = values[: broken.argmax()]
     if not len(values):
         return cut_after(strain, known[0])
-    # A signal that stands still is noisy yet, and has its highest reading anywhere.
+    # A saturated signal is still noisy, and has its highest reading anywhere.
     noise = np.median(np.abs(np.diff(values[-50:], 2))) if len(values) > 50 else 0
     top = values.max()
     return cut_after(strain, known[np.argmax(values >= top - np.clip(4 * noise, 0.002 * top, 0.05 * top))])
 
 
 def cut_after(strain: Floats, row: int | np.integer) -> Floats:
+    """The strain with NaN after `row`."""
     return np.where(np.arange(len(strain)) <= row, strain, np.nan)
 
 
-def last_true_row(stress: Floats, plastic: Floats, plastic_travel: Floats | None) -> int:
+def last_valid_row(stress: Floats, plastic: Floats, plastic_travel: Floats | None) -> int:
     """The last row before the largest force at which the extensometer still moves as the specimen must.
 
     `plastic` is its plastic strain, NaN once its signal has broken off. The travel may be in any unit.
     """
     last = int(np.flatnonzero(np.isfinite(plastic))[-1])
     if plastic_travel is not None:
-        last = min(last, _parts_from_crosshead(stress, plastic, plastic_travel))
+        last = min(last, _diverges_from_crosshead(stress, plastic, plastic_travel))
         last = _before_slipping(stress, plastic, plastic_travel, last)
-    return _before_false_stretch(stress, plastic, last)
+    return _before_false_strain(stress, plastic, last)
 
 
-def _parts_from_crosshead(stress: Floats, plastic: Floats, travel: Floats) -> int:
-    """The row after which the strain runs on while the crosshead all but stands, or stays behind it for good.
+def _diverges_from_crosshead(stress: Floats, plastic: Floats, travel: Floats) -> int:
+    """The row after which the strain runs on while the crosshead hardly moves, or stays behind it for good.
 
     A Lüders band gathers the travel into the gauge length or out of it, but by less than tenfold.
     """
@@ -77,7 +79,7 @@ def _parts_from_crosshead(stress: Floats, plastic: Floats, travel: Floats) -> in
 
 
 def _before_slipping(stress: Floats, plastic: Floats, travel: Floats, last: int) -> int:
-    """Go back to where the strain, for good, falls to under half its pace against the crosshead.
+    """Go back to where the strain, for good, falls to under half its rate against the crosshead.
 
     Strain is uniform only while the specimen hardens, so the yield plateau and the top of the curve do not count.
     """
@@ -92,12 +94,12 @@ def _before_slipping(stress: Floats, plastic: Floats, travel: Floats, last: int)
     knee = int(np.argmax(np.where(hardens, strain - strain[-1] * moved / moved[-1], -np.inf)))
     if strain[knee] < 2 * _STEP or moved[knee] <= 0:
         return last
-    due = strain[knee] / moved[knee] * (moved[-1] - moved[knee])
-    return int(rows[knee]) if due > _SPAN * _STEP and strain[-1] - strain[knee] < due / 2 else last
+    expected = strain[knee] / moved[knee] * (moved[-1] - moved[knee])
+    return int(rows[knee]) if expected > _SPAN * _STEP and strain[-1] - strain[knee] < expected / 2 else last
 
 
-def _before_false_stretch(stress: Floats, plastic: Floats, last: int) -> int:
-    """Go back over a last stretch that hardens too little for the rise in load that is still to come.
+def _before_false_strain(stress: Floats, plastic: Floats, last: int) -> int:
+    """Go back over a last part that hardens too little for the rise in load that is still to come.
 
     Past the yield plateau the curve only flattens, and no metal needs another 50 % of strain to reach its strength.
     """
@@ -109,5 +111,5 @@ def _before_false_stretch(stress: Floats, plastic: Floats, last: int) -> int:
     least_slope = (stress[peak] - reached) / 0.5
     corner = proof + int(np.nanargmax((stress - least_slope * plastic)[proof : last + 1]))
     on_plateau = stress[corner] < 1.05 * stress[: proof + 1].max()
-    stretch = np.nanmax(plastic[: last + 1]) - plastic[corner]
-    return corner if stretch > (LONGEST_PLATEAU if on_plateau else _SPAN * _STEP) else last
+    doubtful_strain = np.nanmax(plastic[: last + 1]) - plastic[corner]
+    return corner if doubtful_strain > (LONGEST_PLATEAU if on_plateau else _SPAN * _STEP) else last

@@ -26,24 +26,24 @@ class SecondTest(NamedTuple):
 def second_test(stress: Floats, lengths: list[Floats | None]) -> SecondTest | None:
     """`lengths` are the strain and the travel, in any unit and of either sign. Any may be NaN in places."""
     given = [np.asarray(each, float) for each in lengths if each is not None]
-    known = [_upwards(each) for each in given if len(np.unique(each[np.isfinite(each)])) > 2]
+    known = [_with_positive_sign(each) for each in given if len(np.unique(each[np.isfinite(each)])) > 2]
     found = []
-    for row in _breaks(stress, known):
+    for row in _rows_between_loadings(stress, known):
         first, second = stress[:row], stress[row:]
-        verdicts = [_is_another(stress, each, row) for each in known]
-        if sure := bool(known) and all(verdicts):
-            return SecondTest(int(row), float(first.max()), float(second.max()), sure)
+        verdicts = [_is_new_specimen(stress, each, row) for each in known]
+        if known and all(verdicts):
+            return SecondTest(int(row), float(first.max()), float(second.max()), sure=True)
         # With nothing against it, a load that levels off and then drops at once is a fracture.
         if all(verdict is not False for verdict in verdicts) and _levels_and_drops(stress[: row + 1]):
             found.append(SecondTest(int(row), float(first.max()), float(second.max()), sure=False))
     return found[0] if found else None
 
 
-def _upwards(length: Floats) -> Floats:
+def _with_positive_sign(length: Floats) -> Floats:
     return length if np.nanmean(length) >= length[np.isfinite(length)][0] else -length
 
 
-def _breaks(stress: Floats, lengths: list[Floats]) -> Integers:
+def _rows_between_loadings(stress: Floats, lengths: list[Floats]) -> Integers:
     """The rows after a loading at which the load is gone, or every length is back, and that another loading follows."""
     before, top = np.maximum.accumulate(stress), stress.max()
     loaded = stress > 0.15 * top
@@ -61,15 +61,15 @@ def _breaks(stress: Floats, lengths: list[Floats]) -> Integers:
     return np.sort(rows[np.argsort(-before[rows], kind="stable")[:_MOST_BREAKS]])
 
 
-def _is_another(stress: Floats, length: Floats, row: int | np.integer) -> bool | None:
+def _is_new_specimen(stress: Floats, length: Floats, row: int | np.integer) -> bool | None:
     """What one length says of the loading from `row` on. None if it cannot tell."""
     first = np.flatnonzero(np.isfinite(length[:row]))
     second = row + np.flatnonzero(np.isfinite(length[row:]) & (stress[row:] > 0.15 * stress.max()))
     if len(first) < _ROWS or len(second) < _ROWS or not (line := elastic_line(stress[first], length[first], np.inf)):
         return None
     top = stress[:row].max()
-    # The plastic stretch, in units of the first loading's elastic one.
-    plastic = (line.slope * (length - line.foot) - stress) / top
+    # The plastic extension, in units of the first loading's elastic one.
+    plastic = (line.slope * (length - line.toe) - stress) / top
     carried = first[stress[first] > 0.5 * top]
     if not len(carried):
         return None

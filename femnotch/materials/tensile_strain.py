@@ -8,7 +8,7 @@ from femnotch.arrays import Floats
 from femnotch.errors import warn
 from femnotch.materials.flow_curve import PROOF_STRAIN
 from femnotch.materials.tensile_line import LARGEST_ERROR, elastic_line
-from femnotch.materials.tensile_removal import cut_after, last_true_row, until_signal_breaks
+from femnotch.materials.tensile_removal import cut_after, last_valid_row, until_signal_breaks
 
 # No metal is elastic this far; a machine's frame and grips make it seem so.
 SOFT_YIELD_STRAIN = 0.012
@@ -19,11 +19,15 @@ _CROSSHEAD = "the strain comes from the crosshead, whose travel includes the mac
 
 
 @dataclass(frozen=True, eq=False)
-class Straining:
-    """`strain` is from the foot of the elastic line. Unless it is `scaled`, it is only in proportion to a strain.
+class StrainRecord:
+    """Engineering stress in MPa against strain, from the extensometer or the crosshead.
 
-    `advance` tells whether the specimen lengthens at the largest force. It is the travel, or else the strain as it was
-    read, times its elastic slope.
+    Attributes:
+        strain: toe-corrected. Unless it is `scaled`, it is only in proportion to a strain.
+        slope, elastic_end: the elastic line's slope in MPa, and its last row.
+        advance: tells whether the specimen lengthens at the largest force. It is the travel if `by_crosshead`, or else
+            the strain as it was read, times its elastic slope.
+        no_modulus: why the slope is not Young's modulus, if it is not.
     """
 
     stress: Floats
@@ -54,14 +58,16 @@ def _rises(values: Floats) -> np.ndarray:
     return values > np.fmax.accumulate(np.append(-np.inf, values))[:-1]
 
 
-def straining(stress: Floats, strain: Floats | None, travel: Floats | None, length: float | None) -> Straining | str:
+def best_strain(
+    stress: Floats, strain: Floats | None, travel: Floats | None, length: float | None
+) -> StrainRecord | str:
     """The best strain that a record gives, or why it gives none."""
-    strain, travel = (forward(stress, values) for values in (strain, travel))
-    by_travel = _by_travel(stress, travel, length)
+    strain, travel = with_positive_sign(stress, strain), with_positive_sign(stress, travel)
+    by_travel = _from_crosshead(stress, travel, length)
     if strain is None:
         return by_travel or "the record has no strain, extension or travel that follows the load"
-    taken_off = until_signal_breaks(stress, strain)
-    if (line := elastic_line(stress, taken_off)) is None:
+    valid = until_signal_breaks(stress, strain)
+    if (line := elastic_line(stress, valid)) is None:
         return by_travel or "the strain has no elastic part"
     # A strong material that stays elastic to 7 % has its per cent taken for a fraction.
     if line.slope > STIFFEST or (stress.max() > 150 and stress.max() / line.slope > 0.07):
@@ -69,36 +75,41 @@ def straining(stress: Floats, strain: Floats | None, travel: Floats | None, leng
             f"The modulus would be {line.slope / 1000:.4g} GPa, which is absurd. Check the strain's unit and the area."
         )
         return "the strain's unit, the gauge length or the area must be wrong"
-    measured = taken_off - line.foot
-    last = last_true_row(stress, measured - stress / line.slope, by_travel.plastic if by_travel else None)
+    measured = valid - line.toe
+    last = last_valid_row(stress, measured - stress / line.slope, by_travel.plastic if by_travel else None)
     if by_travel:
         advance = by_travel.advance
     else:
         advance = strain * line.slope if stress[: last + 1].max() > 0.99 * stress.max() else None
-    found = Straining(stress, cut_after(measured, max(last, line.end)), line.slope, line.end, advance, bool(by_travel))
-    proof = float(np.interp(PROOF_STRAIN, *found.loading()))
+    record = StrainRecord(
+        stress, cut_after(measured, max(last, line.end)), line.slope, line.end, advance, bool(by_travel)
+    )
+    proof = float(np.interp(PROOF_STRAIN, *record.loading()))
     if line.error == np.inf:
-        warn("The record has too few rows below yield to fix the elastic line, so the proof stress is unsure.")
-        found = replace(found, no_modulus="fewer than three rows lie on the elastic line")
+        warn("The record has too few rows below yield to fix the elastic line, so the proof stress is uncertain.")
+        record = replace(record, no_modulus="fewer than three rows lie on the elastic line")
     elif line.error > LARGEST_ERROR:
-        found = replace(found, no_modulus=f"the elastic strain scatters too much (±{100 * line.error:.0f} %)")
+        record = replace(record, no_modulus=f"the elastic strain scatters too much (±{100 * line.error:.0f} %)")
     elif proof > 150 and proof / line.slope > SOFT_YIELD_STRAIN:
         reason = (
             f"a slope of {line.slope / 1000:.3g} GPa is too low for a metal, so the strain is likely the crosshead's"
         )
-        found = replace(found, no_modulus=f"{reason}, or its unit or gauge length is wrong")
+        record = replace(record, no_modulus=f"{reason}, or its unit or gauge length is wrong")
     elif line.slope > HIGH_MODULUS or (proof > 150 and line.slope < _LOW_MODULUS):
         doubt = "high" if line.slope > HIGH_MODULUS else "low"
         warn(
             f"The modulus, {line.slope / 1000:.3g} GPa, is too {doubt} for a structural metal. Check the area and the "
             "gauge length, and that the strain is not the crosshead's."
         )
-    elif line.bend > max(0.05, 4 * line.error) and line.crookedness > 0.02:
-        warn(f"The elastic line is curved: its slope changes by {100 * line.bend:.0f} %, so the modulus is unsure.")
-    return _continued(found, by_travel)
+    elif line.nonlinearity > max(0.05, 4 * line.error) and line.scatter > 0.02:
+        warn(
+            f"The elastic line is curved: its slope changes by {100 * line.nonlinearity:.0f} %, "
+            "so the modulus is uncertain."
+        )
+    return _continued_by_crosshead(record, by_travel)
 
 
-def forward(stress: Floats, values: Floats | None) -> Floats | None:
+def with_positive_sign(stress: Floats, values: Floats | None) -> Floats | None:
     """A crosshead may count downwards. A channel that never moves is none."""
     if values is None:
         return None
@@ -107,12 +118,12 @@ def forward(stress: Floats, values: Floats | None) -> Floats | None:
     load = stress[: len(rising)][np.isfinite(rising)]
     if len(rising := rising[np.isfinite(rising)]) < 2 or np.ptp(rising) == 0:
         return None
-    # Rows are parted by their load, since a wait or a loop may come before the test itself.
+    # Rows are split by their load, since a wait or a loop may come before the test itself.
     middle = load.min() + np.ptp(load) / 2
     return values if np.median(rising[load >= middle]) >= np.median(rising[load <= middle]) else -values
 
 
-def _by_travel(stress: Floats, travel: Floats | None, length: float | None) -> Straining | None:
+def _from_crosshead(stress: Floats, travel: Floats | None, length: float | None) -> StrainRecord | None:
     """The machine stretches in proportion to the load, so the plastic part of the travel is the specimen's."""
     if travel is None or (rough := elastic_line(stress, travel, offset=np.inf)) is None:
         return None
@@ -121,22 +132,24 @@ def _by_travel(stress: Floats, travel: Floats | None, length: float | None) -> S
     if line is None:
         return None
     reason = _CROSSHEAD if length else "the file states no gauge length; give it with --gauge-length or gauge_length"
-    return Straining(stress, strain - line.foot, line.slope, line.end, strain * line.slope, True, bool(length), reason)
+    return StrainRecord(
+        stress, strain - line.toe, line.slope, line.end, strain * line.slope, True, bool(length), reason
+    )
 
 
-def _continued(found: Straining, crosshead: Straining | None) -> Straining:
-    """Carry the strain on by the crosshead, scaled so that the two agree on the plastic strain that both measured."""
-    last = int(np.flatnonzero(np.isfinite(found.strain))[-1])
-    if last >= found.stress.argmax() or found.stress[last:].max() < 1.003 * found.stress[last]:
-        return found
-    reached, ends = found.plastic[last], f"The extensometer's record ends at {100 * found.strain[last]:.2g} % strain"
-    first = int(np.argmax(found.plastic >= PROOF_STRAIN / 2))
+def _continued_by_crosshead(record: StrainRecord, crosshead: StrainRecord | None) -> StrainRecord:
+    """Continue the strain by the crosshead, scaled so that the two agree on the plastic strain that both measured."""
+    last = int(np.flatnonzero(np.isfinite(record.strain))[-1])
+    if last >= record.stress.argmax() or record.stress[last:].max() < 1.003 * record.stress[last]:
+        return record
+    reached, ends = record.plastic[last], f"The extensometer's record ends at {100 * record.strain[last]:.2g} % strain"
+    first = int(np.argmax(record.plastic >= PROOF_STRAIN / 2))
     moved = crosshead.plastic[last] - crosshead.plastic[first] if crosshead and reached > 2 * PROOF_STRAIN else 0
     if crosshead is None or not (moved > 0 or crosshead.scaled):
-        warn(f"{ends}, before the largest force, and no crosshead travel carries it on.")
-        return found
-    scale = (reached - found.plastic[first]) / moved if moved > 0 else 1
+        warn(f"{ends}, before the largest force, and there is no crosshead travel to continue it.")
+        return record
+    scale = (reached - record.plastic[first]) / moved if moved > 0 else 1
     plastic = reached + scale * (crosshead.plastic - crosshead.plastic[last])
-    warn(f"{ends}. The crosshead carries it on, so the uniform strain and the later flow curve are less sure.")
+    warn(f"{ends}. The crosshead continues it, so the uniform strain and the later flow curve are less certain.")
     later = np.arange(len(plastic)) > last
-    return replace(found, strain=np.where(later, plastic + found.stress / found.slope, found.strain))
+    return replace(record, strain=np.where(later, plastic + record.stress / record.slope, record.strain))

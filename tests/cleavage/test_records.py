@@ -5,7 +5,7 @@ import pytest
 
 from femnotch.cleavage import area_under, displacement_from_cmod, plastic_eta
 from femnotch.cleavage.record_cleaning import Trace, clean_record, tidy_record
-from femnotch.cleavage.record_saturation import carry_on
+from femnotch.cleavage.record_saturation import extrapolate
 from femnotch.errors import InputError, RangeWarning
 from tests.cleavage.machine import MOUTH, steady
 
@@ -166,13 +166,13 @@ def test_a_gauge_that_saturates_or_falls_off_is_carried_on(clock, stuck):
     cmod = noisy(np.where(run.cmod > 0.5, stuck, run.cmod), 1e-4)
     gauge = cleaned(noisy(run.load, 1e-3), cmod, **{clock: getattr(run, clock)}).traces[0]
     assert gauge.travel[-1] == pytest.approx(run.cmod[-1], rel=0.015)
-    assert "carried on by a parabola" in gauge.notes[-1]
+    assert "extrapolated by a parabola" in gauge.notes[-1]
 
 
 def test_a_parabola_in_time_is_carried_on_exactly():
     time = np.arange(101.0)
     cmod = 0.004 * time + 3e-5 * time**2
-    assert carry_on(np.minimum(cmod, cmod[80]), time, 80, 100) == pytest.approx(cmod)
+    assert extrapolate(np.minimum(cmod, cmod[80]), time, 80, 100) == pytest.approx(cmod)
 
 
 @pytest.mark.parametrize(("level", "timed"), [(0.5, False), (0.25, True)])

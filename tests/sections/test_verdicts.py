@@ -207,7 +207,7 @@ def test_the_records_of_several_depths_lose_their_sign_and_offset(project):
     (project.folder / "r.csv").write_text("\n".join(["notch_depth_mm,displacement_mm,load_N", *rows]))
     found = project.run('[multi_specimen.a]\nrecords = "r.csv"\nthickness = 2\ndisplacements = [0.9]')
     assert np.ravel(found["multi_specimen"]["a"]["j_kJ_m2"]) == pytest.approx([81] * 3)
-    assert all(words in project.output for words in ("sign was taken off", "offset was taken off"))
+    assert all(words in project.output for words in ("sign was changed", "offset was subtracted"))
 
 
 @pytest.mark.slow

@@ -133,7 +133,7 @@ def test_a_gauge_is_preferred_whatever_its_name(reduce, title):
         ({LOAD: RUN.load / 1000, CMOD: RUN.cmod}, "load is in kN, not N"),
         ({LOAD: RUN.load, CROSSHEAD: RUN.crosshead / 25.4}, "in inches.* 0.025 mm/kN"),
         ({LOAD: -RUN.load, CROSSHEAD: -40 - RUN.crosshead}, "is negative.*sign was changed.*is 40 mm at no load"),
-        ({LOAD: RUN.load, CROSSHEAD: RUN.crosshead - 0.1 * np.expm1(-RUN.load / 700)}, "offset was taken off"),
+        ({LOAD: RUN.load, CROSSHEAD: RUN.crosshead - 0.1 * np.expm1(-RUN.load / 700)}, "offset was subtracted"),
         ({LOAD: RUN.load[10:], CMOD: RUN.cmod[10:] - RUN.cmod[10]}, "counts as a preload"),
         ({LOAD: RUN.load, CMOD: np.sin(RUN.time * 9) / 1e3, CROSSHEAD: RUN.crosshead}, "does not follow the load"),
         ({LOAD: RUN.load, "COD (V)": RUN.cmod, CROSSHEAD: RUN.crosshead}, "A gauge was not used"),
@@ -225,7 +225,7 @@ def test_every_record_stands_among_the_answers(folder):
     sections = "".join(f'[records.{name}]\nfile = "{file}.csv"\nmodel = "bar"\n' for name, file in files.items())
     (chapter,) = chapters(study(folder, BAR + sections).cleavage)
     assert len(chapter.answers) == sum(isinstance(block, Picture) for block in chapter.blocks) == 4
-    assert re.search(r"Record c ends at J = 1\d\d.*K = .*its first pop-in.*carried on", chapter.answers[2])
+    assert re.search(r"Record c ends at J = 1\d\d.*K = .*its first pop-in.*extrapolated", chapter.answers[2])
     assert re.search("Record d gives no J. It leaves the history .* Raise its 'until'", chapter.answers[3])
 
 
@@ -244,7 +244,7 @@ def test_what_needs_no_solve_is_said_before_it(tmp_path):
     records = {"one": {"file": "tests.csv", "model": "blunt-thickness-8"}}
     with pytest.warns(RangeWarning, match="starts at 9000 N"):
         fake.plan(tmp_path, tests="cmod_mm,load_kN\n1,9\n2,10\n3,10\n", records=records)
-    with pytest.warns(RangeWarning, match="offset was taken off"):
+    with pytest.warns(RangeWarning, match="offset was subtracted"):
         fake.plan(tmp_path, tests="cmod_mm,load_kN\n1,0\n2,10\n3,10\n", records=records)
     with pytest.raises(InputError, match="three or more rows"):
         fake.plan(tmp_path, tests="cmod_mm,load_kN\n0,0\n2,10\n", records=records)
