@@ -76,15 +76,15 @@ def find_stored(folder: Path) -> Stored | None:
 def usable(plan: ModelPlan, folder: Path, whole: bool) -> Stored | None:
     """Stored steps that end where the plan does, or fall short of it, or with `whole` go past it."""
     stored = find_stored(folder)
-    if not stored or stored.about["inputs"] != inputs_of(plan):
+    if not stored or stored.about.inputs != inputs_of(plan):
         return None
     goal = goal_of(plan, stored.about)
-    ends_elsewhere = goal.reached(stored.groups["history"]) and stored.about["goal"] != [goal.column, goal.value]
+    ends_elsewhere = goal.reached(stored.groups["history"]) and stored.about.goal != (goal.column, goal.value)
     return None if ends_elsewhere and not whole else stored
 
 
 def is_finished(plan: ModelPlan, stored: Stored) -> bool:
     """Whether usable steps reach the plan's end, or have already been found unable to."""
     goal, about = goal_of(plan, stored.about), stored.about
-    given_up = bool(about["stopped"]) and about["goal"] == [goal.column, goal.value]
+    given_up = about.stopped is not None and about.goal == (goal.column, goal.value)
     return given_up or goal.reached(stored.groups["history"])

@@ -2,17 +2,20 @@
 
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from femnotch import __version__
-from femnotch.errors import InputError, collect_warnings, located, units_checked
+from femnotch.errors import InputError, located, units_checked
 from femnotch.execution.cache import bare, find_stored, inputs_of, is_finished, usable
 from femnotch.files.fields import frame_file, write_collection
 from femnotch.files.ledger import check_replaceable, is_intact, keeping_ledgers, remove_own
-from femnotch.files.results import Stored
+from femnotch.files.results import About, Stored
 from femnotch.files.text import collect_files
+from femnotch.simulation.goal import goal_of
 from femnotch.simulation.outputs import model_result
 from femnotch.simulation.plan import DeckSource, ModelPlan, ModelResult
 
@@ -66,7 +69,7 @@ def prepare(plan: ModelPlan, folder: Path, threads: int | None, whole: bool = Fa
     """
     folder.mkdir(parents=True, exist_ok=True)
     stored = usable(plan, folder, whole)
-    frames = {Path(frame_file(step)).name for step in stored.about["frames"]} if stored else set()
+    frames = {Path(frame_file(step)).name for step in stored.about.frames} if stored else set()
     remove_own(folder / "fields", lambda name: name not in frames)
     if stored and is_finished(plan, stored):
         return _result(plan, folder, stored, cached=True)
@@ -87,7 +90,7 @@ def advance(job: Job, progress: Callable[[float], None] = lambda share: None) ->
 
     try:
         with located(f"models.{job.plan.name}"), keeping_ledgers(), units_checked():
-            _load(job, stepped)
+            _solve(job, stepped)
     except (InputError, OSError, Paused):
         raise
     except Exception as error:
@@ -102,44 +105,31 @@ def advance(job: Job, progress: Callable[[float], None] = lambda share: None) ->
     return None
 
 
-def _load(job: Job, progress: Callable[[float], None]) -> None:
+def _solve(job: Job, progress: Callable[[float], None]) -> None:
     import numba
     import numpy as np
     import scipy
 
-    from femnotch.simulation.case import build_case
-    from femnotch.simulation.loading import load_model
+    from femnotch.simulation.loading import Loading
     from femnotch.solver.jit.compiled import default_threads
 
-    plan, warnings = job.plan, list[str]()
-    if inputs_of(plan) != job.inputs:
+    if inputs_of(job.plan) != job.inputs:
         raise InputError("a worker has another version of femnotch or gmsh than this run. Install the same on all.")
-    with collect_warnings(warnings):
+    threads = job.threads or max(default_threads() // job.sharers, 1)
+    libraries = {library.__name__: library.__version__ for library in (np, scipy, numba)}
+    about = About(__version__, libraries, job.inputs, threads)
+    with ExitStack() as stack:
         if job.deck:
             from femnotch.simulation.decks import given_deck
 
-            with given_deck(job.deck):
-                case = build_case(plan)
-        else:
-            case = build_case(plan)
-    case.warnings.extend(warnings)
-    mesh, threads = case.problem.mesh, job.threads or max(default_threads() // job.sharers, 1)
+            stack.enter_context(given_deck(job.deck))
+        loading = Loading(job.plan, job.folder, about, find_stored(job.folder))
     if job.check_memory:
         from femnotch.execution.memory import shortage
 
-        if words := shortage(case.problem, threads):
+        if words := shortage(loading.case.problem, threads):
             raise MemoryError(words)
-    earlier = find_stored(job.folder)
-    # Another machine's gmsh may number the nodes otherwise, and the checkpoint would then belong to other nodes.
-    if earlier and not (
-        np.array_equal((old := earlier.groups["mesh"])["cells"], mesh.cells)
-        and np.allclose(old["points"], mesh.points, 1e-9, 1e-12)
-    ):
-        earlier = None
-    libraries = {library.__name__: library.__version__ for library in (np, scipy, numba)}
-    about = {"version": __version__, "libraries": libraries, "inputs": job.inputs, "threads": threads}
-    about |= {"dofs": mesh.dofs, "drive_name": case.drive_name}
-    load_model(plan, case, job.folder, about, earlier, threads, progress, job.checkpoint_seconds)
+    loading.run(partial(goal_of, job.plan), progress, job.checkpoint_seconds)
 
 
 def collect(plan: ModelPlan, folder: Path, failure: str | None) -> ModelResult:
@@ -149,14 +139,14 @@ def collect(plan: ModelPlan, folder: Path, failure: str | None) -> ModelResult:
         return _result(plan, folder, stored)
     result = ModelResult(plan, folder, "failed")
     if stored:
-        stored.about["stopped"] = "it failed"
+        stored.about.stopped = "it failed"
         result = replace(_result(plan, folder, stored), status="failed")
     result.warnings.insert(0, f"it failed: {failure or 'its results.h5 cannot be read back'}.")
     return result
 
 
 def _result(plan: ModelPlan, folder: Path, stored: Stored, cached: bool = False) -> ModelResult:
-    result, frames = model_result(plan, folder, stored), stored.about["frames"]
+    result, frames = model_result(plan, folder, stored), stored.about.frames
     result.cached, is_sound = cached, is_intact if cached else Path.exists
     sound = {step: result.history["drive"][step - 1] for step in frames if is_sound(folder / frame_file(step))}
     write_collection(folder, sound)

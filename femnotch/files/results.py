@@ -3,92 +3,161 @@
 import json
 import os
 import tempfile
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
 
-from femnotch.arrays import Floats, Integers
+from femnotch.arrays import Floats
 from femnotch.cleavage import ProcessZone
 from femnotch.errors import InputError
 from femnotch.files.ledger import replacing
 
 FORMAT = 1
+RESULTS = "results.h5"
 ZONE_COLUMNS = ("principal_stress", "volume", "plastic_strain", "principal_strain")
-_CHUNK = 1 << 14
+_CHUNK_ROWS = 1 << 14
 Arrays = dict[str, Any]
+Groups = dict[str, Arrays]
+
+
+@dataclass
+class ElasticNotch:
+    """The notch in the linear elastic body, on the mid-plane.
+
+    Args:
+        j_mid: J in kJ/m² at a load parameter of 1.
+        notch_depth: a in mm, as the mesh shows it.
+        t_stress: T in MPa for each unit of the load parameter. None where the contours are too short for it.
+        t_stress_start: T in MPa at a load parameter of 0.
+    """
+
+    j_mid: float
+    notch_depth: float
+    t_stress: float | None = None
+    t_stress_start: float = 0.0
+
+
+@dataclass
+class About:
+    """What made a model's results, and the single values that its solve has found."""
+
+    version: str = ""
+    libraries: dict[str, str] = field(default_factory=dict)
+    # The cache's key.
+    inputs: dict[str, Any] = field(default_factory=dict)
+    threads: int = 1
+    dofs: int = 0
+    # The load parameter in words, and the farthest that it may go.
+    drive_name: str = ""
+    last_drive: float | None = None
+    # In the unit of the history's load column, and how the body was held and loaded for it.
+    limit_load: float | None = None
+    limit_words: str = ""
+    # In the linear elastic body: each column, and J, at a load parameter of 1; and K in MPa√m for a unit of load.
+    elastic_rates: dict[str, float] = field(default_factory=dict)
+    elastic_j: float | None = None
+    k_per_load: float | None = None
+    elastic: ElasticNotch | None = None
+    yield_stress: float | None = None
+    has_j_esis: bool = False
+    # The column and the value that the latest run aimed for, and why it fell short, in words.
+    goal: tuple[str, float] | None = None
+    stopped: str | None = None
+    not_converged: bool = False
+    # The increments, counted from 1, that have a VTU file.
+    frames: list[int] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    # The solver's tallies and its time, over all runs.
+    counts: dict[str, float] = field(default_factory=dict)
+    seconds: float = 0.0
+
+    def __getitem__(self, name: str) -> Any:
+        """A field by its name in the file's JSON."""
+        return vars(self)[name]
+
+    @classmethod
+    def from_json(cls, text: bytes) -> "About":
+        """A field that another version did not write has its default."""
+        stored = json.loads(text)
+        about = cls(**{each.name: stored[each.name] for each in fields(cls) if each.name in stored})
+        if goal := stored.get("goal"):
+            about.goal = goal[0], goal[1]
+        if elastic := stored.get("elastic"):
+            known = [each.name for each in fields(ElasticNotch) if each.name in elastic]
+            about.elastic = ElasticNotch(**{name: elastic[name] for name in known})
+        return about
 
 
 @dataclass
 class Stored:
-    """`about` is plain JSON; `groups` are named arrays. The process zone is read apart, since it is large."""
+    """The contents of the file at `path`: `groups` of named arrays, but not the process zone, which is large."""
 
-    about: dict[str, Any]
-    groups: dict[str, Arrays] = field(default_factory=dict)
+    path: Path
+    about: About
+    groups: Groups
 
 
-class ZoneLog:
-    """The yielded points of each step, spooled to disk so that memory does not grow with the steps.
+class Spool:
+    """A table of 32-bit numbers that grows on disk, so that memory does not grow with the increments.
 
-    A point never unyields, so points are kept in the order in which they yield, and a step is a count of them.
+    It may stand for an array in the groups that `write_results` takes.
     """
 
-    def __init__(self, folder: Path, resume: Path | None = None) -> None:
-        self.spool = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
-        self.points: Integers = np.zeros(0, int)
-        self.counts: list[int] = []
-        if resume:
-            with _open(resume) as file:
-                zone = file["process_zone"]
-                self.points, self.counts = zone["points"][:], zone["counts"][:].tolist()
-                for start in range(0, len(zone["values"]), _CHUNK):
-                    self.spool.write(zone["values"][start : start + _CHUNK].tobytes())
+    def __init__(self, folder: Path, columns: tuple[str, ...]) -> None:
+        self.columns, self.rows = columns, 0
+        self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
 
-    def append(self, **columns: Floats) -> None:
-        new = columns["plastic_strain"].ravel() > 0
-        new[self.points] = False
-        self.points = np.concatenate([self.points, np.flatnonzero(new)])
-        self.counts.append(len(self.points))
-        values = np.stack([columns[name].ravel()[self.points] for name in ZONE_COLUMNS], 1, dtype="<f4")
-        self.spool.write(values.tobytes())
-        self.spool.flush()
+    @property
+    def nbytes(self) -> int:
+        """At most, in the file, where the last chunk is stored whole."""
+        return 4 * len(self.columns) * (self.rows + _CHUNK_ROWS)
 
-    def sizes(self) -> list[int]:
-        """The bytes of each stored array."""
-        return [self.points.nbytes, 8 * len(self.counts), 4 * len(ZONE_COLUMNS) * (sum(self.counts) + _CHUNK)]
+    def append(self, rows: Floats) -> None:
+        self._file.write(rows.astype("<f4", copy=False).tobytes())
+        self._file.flush()
+        self.rows += len(rows)
 
-    def store(self, group: h5py.Group) -> None:
-        _add(group, {"points": self.points, "counts": np.array(self.counts, int)})
-        width = len(ZONE_COLUMNS)
-        shape = (sum(self.counts), width)
-        values = group.create_dataset(
-            "values", shape, "<f4", maxshape=(None, width), chunks=(_CHUNK, width), fletcher32=True
+    def append_stored(self, path: Path, name: str) -> None:
+        """Take the rows of a dataset in a results.h5."""
+        with _open(path) as file:
+            for start in range(0, len(file[name]), _CHUNK_ROWS):
+                self.append(file[name][start : start + _CHUNK_ROWS])
+
+    def store(self, group: h5py.Group, name: str) -> None:
+        width = len(self.columns)
+        dataset = group.create_dataset(
+            name, (self.rows, width), "<f4", maxshape=(None, width), chunks=(_CHUNK_ROWS, width), fletcher32=True
         )
-        values.attrs["columns"] = ",".join(ZONE_COLUMNS)
-        self.spool.seek(0)
-        for start in range(0, len(values), _CHUNK):
-            values[start : start + _CHUNK] = np.frombuffer(self.spool.read(4 * width * _CHUNK), "<f4").reshape(
-                -1, width
-            )
+        dataset.attrs["columns"] = ",".join(self.columns)
+        self._file.seek(0)
+        for start in range(0, self.rows, _CHUNK_ROWS):
+            chunk = np.frombuffer(self._file.read(4 * width * _CHUNK_ROWS), "<f4")
+            dataset[start : start + _CHUNK_ROWS] = chunk.reshape(-1, width)
 
 
-def write_results(path: Path, stored: Stored, zone: ZoneLog) -> None:
+def write_results(path: Path, about: About, groups: Groups) -> None:
     """Replace the file in one move, so that a run cut off at any moment leaves the last whole one."""
+    about_bytes = np.frombuffer(json.dumps(asdict(about)).encode(), "u1")
     with replacing(path) as partial:
-        about = np.frombuffer(json.dumps(stored.about).encode(), "u1")
-        sizes = [np.asarray(array).nbytes for group in stored.groups.values() for array in group.values()]
-        _check_room(partial, [*sizes, about.nbytes, *zone.sizes()])
+        _reserve_room(partial, [about_bytes.nbytes, *_sizes(groups)])
         with h5py.File(partial, "w", libver=("v110", "v110"), locking=False) as file:
             file.attrs["format"] = FORMAT
-            _add(file, {"about": about})
-            for name, group in stored.groups.items():
-                _add(file.create_group(name, track_order=True), group)
-            zone.store(file.create_group("process_zone"))
+            _add_arrays(file, {"about": about_bytes})
+            for name, arrays in groups.items():
+                _add_arrays(file.create_group(name, track_order=True), arrays)
 
 
-def _check_room(path: Path, sizes: list[int]) -> None:
+def _sizes(groups: Groups) -> Iterator[int]:
+    for arrays in groups.values():
+        for array in arrays.values():
+            yield array.nbytes if isinstance(array, Spool) else np.asarray(array).nbytes
+
+
+def _reserve_room(path: Path, sizes: list[int]) -> None:
     """HDF5 crashes after a write has failed, so a full disk has to show before it starts."""
     # An array's last chunk is stored whole, which adds less than a quarter.
     size = int(1.25 * sum(sizes)) + 2048 * len(sizes)
@@ -99,10 +168,13 @@ def _check_room(path: Path, sizes: list[int]) -> None:
             file.writelines(bytes(1 << 16) for _ in range(0, size, 1 << 16))
 
 
-def _add(group: h5py.Group, arrays: Arrays) -> None:
+def _add_arrays(group: h5py.Group, arrays: Arrays) -> None:
     """The newer file layout has checksums on its own structure; Fletcher's guard the arrays."""
     for name, array in arrays.items():
-        group.create_dataset(name, data=array, fletcher32=bool(np.ndim(array) and np.size(array)))
+        if isinstance(array, Spool):
+            array.store(group, name)
+        else:
+            group.create_dataset(name, data=array, fletcher32=bool(np.ndim(array) and np.size(array)))
 
 
 def _open(path: Path) -> h5py.File:
@@ -114,18 +186,31 @@ def _open(path: Path) -> h5py.File:
 
 
 def read_results(path: Path, groups: tuple[str, ...] | None = None) -> Stored:
-    """Some groups, or all. A damaged file raises OSError or KeyError."""
+    """Read a model's results.h5. A damaged file raises OSError or KeyError.
+
+    Args:
+        groups: the groups to read, of those that the file has; by default all but `process_zone`.
+    """
     with _open(path) as file:
         names = [name for name in groups or file if name in file and name not in ("about", "process_zone")]
-        about = json.loads(file["about"][:].tobytes())
-        return Stored(about, {name: {key: data[()] for key, data in file[name].items()} for name in names})
+        arrays = {name: {key: data[()] for key, data in file[name].items()} for name in names}
+        return Stored(path, About.from_json(file["about"][:].tobytes()), arrays)
+
+
+def read_array(path: Path, name: str) -> Any:
+    """One dataset of a results.h5, such as "process_zone/counts"."""
+    with _open(path) as file:
+        return file[name][()]
 
 
 def read_process_zone(path: str | Path) -> ProcessZone:
-    """The points that yield, with a row for each converged step, from a model's results.h5."""
+    """The integration points that yield, with a row for each increment, from a model's results.h5.
+
+    Stresses are in MPa, and volumes are those of the whole body in mm³.
+    """
     with _open(Path(path)) as file:
         counts, values = file["process_zone/counts"][:], file["process_zone/values"][:]
     table = np.zeros((len(ZONE_COLUMNS), len(counts), counts.max(initial=0)), np.float32)
-    for step, (count, end) in enumerate(zip(counts, np.cumsum(counts), strict=True)):
-        table[:, step, :count] = values[end - count : end].T
+    for row, (count, end) in enumerate(zip(counts, np.cumsum(counts), strict=True)):
+        table[:, row, :count] = values[end - count : end].T
     return ProcessZone(**dict(zip(ZONE_COLUMNS, table, strict=True)))

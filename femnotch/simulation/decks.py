@@ -24,13 +24,13 @@ from femnotch.simulation.symmetry import whole_body
 # In mm. A notched body that is smaller was most likely drawn in metres.
 SMALLEST_BODY = 1.0
 
-Loaded = tuple[dict[str, str], Deck]
+LoadedDeck = tuple[dict[str, str], Deck]
 # The deck that was read last, with the warnings that reading it gave.
-_latest: dict[Path, tuple[Loaded, list[str]]] = {}
-_GIVEN: ContextVar[Loaded | None] = ContextVar("given", default=None)
+_latest: dict[Path, tuple[LoadedDeck, list[str]]] = {}
+_GIVEN: ContextVar[LoadedDeck | None] = ContextVar("given", default=None)
 
 
-def load_deck(file: Path) -> Loaded:
+def load_deck(file: Path) -> LoadedDeck:
     """The digest of each of a deck's files, and the deck. It is read again only if one of them has changed."""
     if given := _GIVEN.get():
         return given
@@ -52,7 +52,7 @@ def _is_current(file: Path) -> bool:
 
 
 @contextmanager
-def given_deck(loaded: Loaded) -> Iterator[None]:
+def given_deck(loaded: LoadedDeck) -> Iterator[None]:
     """Use a deck that was read earlier, perhaps on another machine."""
     token = _GIVEN.set(loaded)
     try:

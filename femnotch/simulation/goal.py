@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from femnotch.errors import InputError
+from femnotch.files.results import About
 from femnotch.simulation.plan import DeckSource, ModelPlan
 from femnotch.specimens import BoundaryLayer
 
@@ -15,7 +16,6 @@ COLUMNS = {"displacement": "displacement_mm", "load": "load_N", "pressure": "pre
 ELASTIC_K, BLUNTED = 10.0, 40.0
 # With neither `until` nor a limit load: the share of the farthest that the model may go.
 USUAL_TRAVEL = 1 / 9
-NO_STEP = "no further step converges, however short"
 
 
 @dataclass(frozen=True)
@@ -30,20 +30,20 @@ class Goal:
         return bool(max(history.get(self.column, [0]), default=0) >= self.value * (1 - 1e-12))
 
     def share(self, history: History) -> float:
-        """A guess at the share of the work done. Steps are about even in drive, after a slow start."""
+        """A guess at the share of the work done. After a slow start, the load parameter grows about evenly."""
         reached = min(history[self.column][-1] / self.value, 1.0)
         power = {"load_N": 3.0, "pressure_MPa": 3.0, "k_MPa_sqrt_m": 0.5}.get(self.column, 0.4)
         return max(reached, 0) ** power
 
-    def steps_left(self, history: History) -> float:
-        """At the rate of the last step."""
+    def increments_left(self, history: History) -> float:
+        """At the rate of the last increment."""
         before, last = [0, 0, *history.get(self.column, [])][-2:]
         return float((self.value - last) / (last - before)) if last > before else math.inf
 
 
-def goal_of(plan: ModelPlan, about: Mapping[str, Any]) -> Goal:
+def goal_of(plan: ModelPlan, about: About) -> Goal:
     """`about` is the model's record, which has its limit load and says which J it has."""
-    until, material, limit_load = plan.until, plan.material, about.get("limit_load")
+    until, material, limit_load = plan.until, plan.material, about.limit_load
     if until is None:
         if isinstance(plan.specimen, DeckSource):
             return Goal("drive", 1.0)
@@ -54,9 +54,10 @@ def goal_of(plan: ModelPlan, about: Mapping[str, Any]) -> Goal:
         if limit_load:
             load = limit_load * material.strength("flow") / material.strength("yield")
             return Goal(plan.load_column, float(load), False)
-        return Goal("displacement_mm", USUAL_TRAVEL * about["last_drive"], False)
+        assert about.last_drive
+        return Goal("displacement_mm", USUAL_TRAVEL * about.last_drive, False)
     if until.quantity == "j":
-        return Goal("j_esis_kJ_m2" if about["has_j_esis"] else "j_kJ_m2", until.value)
+        return Goal("j_esis_kJ_m2" if about.has_j_esis else "j_kJ_m2", until.value)
     if until.quantity != "lr":
         return Goal(COLUMNS[until.quantity], until.value)
     if not limit_load:

@@ -1,182 +1,171 @@
-"""Loading one model until it has gone as far as its plan asks."""
+"""Loading one model until it reaches its goal. All that a solve runs is reached from here."""
 
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from femnotch.errors import InputError, collect_warnings
-from femnotch.files.results import Arrays, Stored
-from femnotch.simulation.case import Case
-from femnotch.simulation.goal import NO_STEP, Goal, goal_of
+from femnotch.errors import collect_warnings, warn
+from femnotch.files.results import About, Arrays, Stored
+from femnotch.mesh import Mesh
+from femnotch.simulation.aiming import aim
+from femnotch.simulation.case import build_case
+from femnotch.simulation.goal import Goal
 from femnotch.simulation.plan import ModelPlan
 from femnotch.simulation.recorder import Recorder
-from femnotch.solver import NotConverged
+from femnotch.simulation.recording.measure import Model
+from femnotch.solver import NotConverged, State
 from femnotch.solver.analysis import Analysis
-from femnotch.solver.increments import Control, Level, Stepper
+from femnotch.solver.increments import Control, Stepper
 from femnotch.solver.limit import collapse
-from femnotch.units import j_from_k, k_from_j
 
 # Checkpoints take at most this share of the time.
 CHECKPOINT_SHARE = 0.01
-MOST_STEPS = 2000
+MOST_INCREMENTS = 2000
 # A load this far below its peak is past the maximum, not a ripple.
 PAST_PEAK = 0.98
 
 
-def load_model(
-    plan: ModelPlan,
-    case: Case,
-    folder: Path,
-    about: dict[str, Any],
-    earlier: Stored | None,
-    threads: int | None,
-    progress: Callable[[float], None],
-    checkpoint_seconds: float,
-) -> None:
-    """Solve from the start, or on from `earlier`, and leave results.h5 in the folder."""
-    started = time.perf_counter()
-    recorder = Recorder(case, folder, about, earlier)
-    about, analysis = recorder.about, None
-    seconds, counts = about.get("seconds", 0.0), about.get("counts", {})
-    # Warnings are stored, so that a later run that finds the model ready gives them too.
-    with collect_warnings(about["warnings"]):
-        if plan.limit_load and case.limit_problem and plan.material.flow_curve and "limit_load" not in about:
-            shared = case.limit_problem.fixture is case.problem.fixture
-            analysis = Analysis(case.problem, threads) if shared else None
-            _measure_limit_load(analysis or Analysis(case.limit_problem, threads), recorder)
-        analysis = analysis or Analysis(case.problem, threads)
-        if not earlier:
-            _measure_elastic(plan, analysis, recorder)
-            recorder.record_elastic(analysis, plan.material)
-    # The strain at a crack's tip has no bound and tells nothing, so it must not set the step.
-    largest_flow = math.inf if plan.is_crack else Control.largest_flow
-    stepper = Stepper(analysis, Control(growth=min(case.growth, Control.growth), largest_flow=largest_flow))
-    if earlier:
-        stepper.restore(earlier.groups["checkpoint"])
+class Loading:
+    """One model's solve, which leaves results.h5 and the fields in a folder. Making it meshes the model.
 
-    def publish(checkpoint: Arrays, last: bool = False) -> float:
-        """Returns the time at which the next is due."""
-        now = time.perf_counter()
-        about["counts"] = {name: counts.get(name, 0) + value for name, value in analysis.linear.counts.items()}
-        about["seconds"] = seconds + now - started
-        recorder.publish(checkpoint, last)
-        return now + max(checkpoint_seconds, (time.perf_counter() - now) / CHECKPOINT_SHARE)
+    Args:
+        about: what makes these results, with the threads to use.
+        earlier: the results of an earlier solve of the same plan, to carry on from.
+    """
 
-    goal, due = goal_of(plan, about), started + checkpoint_seconds
-    about |= {"goal": [goal.column, goal.value], "stopped": None}
-    while not goal.reached(recorder.history):
-        if reason := _obstacle(case, goal, recorder, stepper):
-            about["stopped"] = reason
-            break
-        if recorder.state and time.perf_counter() > due:
-            due = publish(stepper.checkpoint())
-        # A step that is cut off may leave the stepper between two states.
-        sound = {name: array.copy() for name, array in stepper.checkpoint().items()}
-        try:
-            if recorder.state:
-                progress(goal.share(recorder.history))
-            analysis.linear.steps_left = goal.steps_left(recorder.history)
-            state = stepper.advance(*_aim(case, goal, recorder, stepper))
-        except NotConverged as cause:
-            about["stopped"] = f"{NO_STEP}: {cause}"
-            break
-        except BaseException:
-            if recorder.state:
-                publish(sound)
-            raise
-        with collect_warnings(about["warnings"]):
-            recorder.record(state)
-    publish(stepper.checkpoint(), last=True)
+    def __init__(self, plan: ModelPlan, folder: Path, about: About, earlier: Stored | None) -> None:
+        warnings: list[str] = []
+        with collect_warnings(warnings):
+            self.case = case = build_case(plan)
+        self.plan, self.folder, self.threads = plan, folder, about.threads
+        # Another machine's gmsh may number the nodes otherwise, and the checkpoint would then belong to other nodes.
+        self.earlier = earlier if earlier and _has_mesh(earlier, case.problem.mesh) else None
+        if self.earlier:
+            self.about = self.earlier.about
+        else:
+            self.about = replace(
+                about,
+                dofs=case.problem.mesh.dofs,
+                drive_name=case.drive_name,
+                last_drive=case.last_drive if math.isfinite(case.last_drive) else None,
+                warnings=[*case.warnings, *warnings],
+            )
+
+    def run(
+        self, find_goal: Callable[[About], Goal], progress: Callable[[float], None], checkpoint_seconds: float
+    ) -> None:
+        """Solve until the goal is reached, or cannot be. Whatever cuts an increment off, those before it are saved.
+
+        Args:
+            find_goal: gives the goal, once the limit load and the elastic rates are known.
+            progress: told the share that is done, before each increment but the first.
+            checkpoint_seconds: the least time between two checkpoints.
+        """
+        about, started = self.about, time.perf_counter()
+        earlier_seconds, earlier_counts = about.seconds, about.counts
+        # Warnings are stored, so that a later run that finds the model ready gives them too.
+        with collect_warnings(about.warnings):
+            recorder = Recorder(self.plan, self.case, self.folder, about)
+            stepper = self._start(recorder)
+        model, linear = recorder.model, stepper.analysis.linear
+
+        def save(checkpoint: Arrays) -> float:
+            """Returns the time at which the next checkpoint is due."""
+            now = time.perf_counter()
+            about.counts = {name: earlier_counts.get(name, 0) + count for name, count in linear.counts.items()}
+            about.seconds = earlier_seconds + now - started
+            recorder.save(checkpoint)
+            return now + max(checkpoint_seconds, (time.perf_counter() - now) / CHECKPOINT_SHARE)
+
+        goal, due, has_advanced = find_goal(about), started + checkpoint_seconds, False
+        about.goal, about.stopped, about.not_converged = (goal.column, goal.value), None, False
+        while not goal.reached(model.history):
+            if reason := _reason_to_stop(model, goal, stepper.drive):
+                about.stopped = reason
+                break
+            if has_advanced and time.perf_counter() > due:
+                due = save(stepper.checkpoint())
+            # An increment that is cut off may leave the stepper between two states.
+            converged = {name: array.copy() for name, array in stepper.checkpoint().items()}
+            try:
+                if has_advanced:
+                    progress(goal.share(model.history))
+                linear.steps_left = goal.increments_left(model.history)
+                farthest, level = aim(model, goal, stepper.drive)
+                state = stepper.advance(farthest, level)
+            except NotConverged as cause:
+                about.stopped, about.not_converged = f"no further increment converges, however short: {cause}", True
+                break
+            except BaseException:
+                if has_advanced:
+                    save(converged)
+                raise
+            with collect_warnings(about.warnings):
+                recorder.record(state)
+            has_advanced = True
+        recorder.finish()
+        save(stepper.checkpoint())
+
+    def _start(self, recorder: Recorder) -> Stepper:
+        """A stepper at the checkpoint; or else at zero load, with the limit load and the elastic body measured."""
+        plan, case, analysis = self.plan, self.case, None
+        if not self.earlier and plan.limit_load and case.limit_problem and plan.material.flow_curve:
+            if case.limit_problem.fixture is case.problem.fixture:
+                analysis = Analysis(case.problem, self.threads)
+            _measure_limit_load(analysis or Analysis(case.limit_problem, self.threads), recorder.model)
+        analysis = analysis or Analysis(case.problem, self.threads)
+        if self.earlier:
+            recorder.restore(self.earlier)
+        else:
+            recorder.record_elastic(analysis)
+        # The strain at a crack's tip has no bound and tells nothing, so it must not limit the increment.
+        largest_flow = math.inf if plan.is_crack else Control.largest_flow
+        stepper = Stepper(analysis, Control(growth=min(case.growth, Control.growth), largest_flow=largest_flow))
+        if self.earlier:
+            stepper.restore(self.earlier.groups["checkpoint"])
+        return stepper
 
 
-def _measure_elastic(plan: ModelPlan, analysis: Analysis, recorder: Recorder) -> None:
-    """What the linear elastic state tells: each column for a unit of drive, and K for a unit of load."""
-    case, state, load = recorder.case, analysis.elastic, recorder.case.load_column
-    for check in case.checks:
-        check(state)
-    rates = {name: gauge(state) / state.drive for name, gauge in case.gauges.items()} | {"drive": 1.0}
-    if (integral := recorder.integral) and (j := float(integral.mean(integral(state))[-1])) > 0:
-        k = float(k_from_j(j, *plan.j_constants)) / state.drive
-        rates.setdefault("k_MPa_sqrt_m", k)
-        if rates.get(load):
-            recorder.about["k_per_load"] = k / rates[load]
-    if case.handbook_k:
-        rates["k_MPa_sqrt_m"] = float(case.handbook_k(rates[load]))
-    recorder.about |= {"elastic_rates": rates, "has_j_esis": bool(case.j_from_area)}
-    if math.isfinite(case.last_drive):
-        recorder.about["last_drive"] = case.last_drive
-    if "k_MPa_sqrt_m" in rates:
-        recorder.about["elastic_j"] = float(j_from_k(rates["k_MPa_sqrt_m"], *plan.j_constants))
+def _has_mesh(stored: Stored, mesh: Mesh) -> bool:
+    arrays = stored.groups["mesh"]
+    return np.array_equal(arrays["cells"], mesh.cells) and np.allclose(arrays["points"], mesh.points, 1e-9, 1e-12)
 
 
-def _measure_limit_load(analysis: Analysis, recorder: Recorder) -> None:
-    case, integral = recorder.case, recorder.integral
+def _measure_limit_load(analysis: Analysis, model: Model) -> None:
+    case, integral = model.case, model.integral
     assert case.limit_problem
-    recorder.about["limit_load"], load = None, case.gauges[case.load_column]
     try:
-        state, elastic = collapse(analysis, case.limit_problem), analysis.elastic
+        collapsed, elastic = collapse(analysis, case.limit_problem), analysis.elastic
     except NotConverged as cause:
-        recorder.warn(f"there is no limit load and no failure assessment line, since {cause}.")
+        warn(f"there is no limit load and no failure assessment line, since {cause}.")
         return
     finally:
         # The collapsed body's factor is of no use to an unloaded one.
         analysis.linear.usable = False
-    recorder.about |= {"limit_load": load(state), "limit_words": case.limit_words}
-    if integral:
-        j, elastic_j = (integral.mean(integral(each))[-1] / load(each) ** 2 for each in (state, elastic))
-        if j < 2 * elastic_j:
-            recorder.warn("the limit load is that of a collapse away from the notch, such as under a load point.")
+    load = case.gauges[case.load_column]
+    model.about.limit_load, model.about.limit_words = load(collapsed), case.limit_words
+    if not integral:
+        return
+
+    def j_over_load_squared(state: State) -> float:
+        return integral.mean(integral(state))[-1] / load(state) ** 2
+
+    if j_over_load_squared(collapsed) < 2 * j_over_load_squared(elastic):
+        warn("the limit load is that of a collapse away from the notch, such as under a load point.")
 
 
-def _obstacle(case: Case, goal: Goal, recorder: Recorder, stepper: Stepper) -> str | None:
-    if stepper.drive >= case.last_drive:
+def _reason_to_stop(model: Model, goal: Goal, load_parameter: float) -> str | None:
+    case = model.case
+    if load_parameter >= case.last_drive:
         return f"the {case.drive_name} is at its limit, {case.last_drive:g}"
-    if len(recorder.history.get("drive", ())) >= MOST_STEPS:
-        return f"it has taken {MOST_STEPS} steps"
-    values = recorder.history.get(goal.column, [0.0])
+    if len(model.history.get("drive", ())) >= MOST_INCREMENTS:
+        return f"it has taken {MOST_INCREMENTS} increments"
+    values = model.history.get(goal.column, [0.0])
     if goal.column in (case.load_column, "k_MPa_sqrt_m") and values[-1] < PAST_PEAK * max(values):
         name, unit = case.load_column.split("_")
-        return f"the {name} is past its maximum, {max(recorder.history[case.load_column]):.6g} {unit}"
+        return f"the {name} is past its maximum, {max(model.history[case.load_column]):.6g} {unit}"
     return None
-
-
-def _aim(case: Case, goal: Goal, recorder: Recorder, stepper: Stepper) -> tuple[float, Level | None]:
-    """The drive that the next step must not pass, and the level that it should land on if it gets there."""
-    stop = min([case.last_drive, *(frame for frame in case.frames if frame > stepper.drive)])
-    rates, history, fixture = recorder.about["elastic_rates"], recorder.history, case.problem.fixture
-    if (limit := recorder.about.get("limit_load")) and math.isfinite(case.lr_step):
-        slope = rates[case.load_column]
-        if history:
-            slope = np.diff([0, *history[case.load_column]])[-1] / np.diff([0, *history["drive"]])[-1]
-        if slope > 0:
-            stop = min(stop, stepper.drive + case.lr_step * limit / float(slope))
-    if goal.column.startswith("j_"):
-        if "elastic_j" not in recorder.about:
-            raise InputError("until: this model has no J. Give a displacement or a load.")
-        estimate = math.sqrt(goal.value / recorder.about["elastic_j"])
-    elif rates.get(goal.column):
-        estimate = goal.value / rates[goal.column]
-    else:
-        raise InputError(f"until: this model has no {goal.column}. Give another quantity.")
-    proportional = goal.column == "drive" or case.load_column not in case.gauges
-    proportional |= goal.column == "displacement_mm" and not (
-        fixture.rollers or (fixture.forces and not fixture.by_travel)
-    )
-    if proportional and not goal.column.startswith("j_"):
-        # A displacement is met in tenths, as in the exported deck.
-        tenths = 10 if goal.column == "displacement_mm" and not case.frames else 1
-        return min(stop, estimate * (math.floor(stepper.drive / estimate * tenths + 1e-6) + 1) / tenths), None
-    if history:
-        drives, values = np.diff([0, *history["drive"]])[-1], np.diff([0, *history[goal.column]])[-1]
-        remaining = (goal.value - history[goal.column][-1]) * drives / values if values > 0 else math.inf
-        estimate = stepper.drive + max(remaining, 0.01 * drives)
-    if goal.column.startswith("j_"):
-        return min(stop, estimate * 1.002), None
-    # Aim a little past the level, since the load bends away from it.
-    column = case.load_column if goal.column == "k_MPa_sqrt_m" else goal.column
-    level = Level(case.gauges[column], goal.value * rates[column] / rates[goal.column])
-    return min(stop, estimate + 0.2 * (estimate - stepper.drive)), level

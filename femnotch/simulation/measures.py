@@ -29,41 +29,41 @@ def add_measures(result: ModelResult, stored: Stored) -> None:
     """Fill in the result, and write its tables."""
     if "elastic_ligament" not in stored.groups:
         return
-    history, rates, elastic = result.history, stored.about["elastic_rates"], stored.about.get("elastic", {})
-    # The drive that would bring a linear elastic body to each step's load.
+    history, rates, elastic = result.history, stored.about.elastic_rates, stored.about.elastic
+    # The load parameter that would bring a linear elastic body to each increment's load.
     column = result.plan.load_column if rates.get(result.plan.load_column) else "drive"
-    drives = history[column] / rates[column]
-    _add_elastic_ligament(result, stored, float(drives[-1]))
-    table = {name: history[name] for name in (next(iter(history)), column, "j_kJ_m2") if name in history}
+    load_parameters = history[column] / rates[column]
+    _add_elastic_ligament(result, stored, float(load_parameters[-1]))
+    abscissa = next(iter(history))
+    table = {name: history[name] for name in (abscissa, column, "j_kJ_m2") if name in history}
     specimen = result.plan.specimen
     if isinstance(specimen, Tube) and result.k_per_load:
         result.notch_depth, result.handbook_ratios = specimen.half_length, _handbook_ratios(specimen, result.k_per_load)
     elif not isinstance(specimen, BoundaryLayer):
-        result.notch_depth = getattr(specimen, "notch_depth", elastic.get("notch_depth", 0.0))
-    if "t_stress" in elastic:
-        table["t_stress_MPa"] = elastic["t_stress_start"] + elastic["t_stress"] * drives
-        if result.notch_depth and elastic["j_mid"] > 0:
-            k = k_from_j(elastic["j_mid"], *result.plan.j_constants) * ROOT_MM_PER_ROOT_M
-            result.biaxiality = float(elastic["t_stress"] * math.sqrt(math.pi * result.notch_depth) / k)
-    if steps := stored.groups.get("constraint"):
+        result.notch_depth = getattr(specimen, "notch_depth", elastic.notch_depth if elastic else 0.0)
+    if elastic and elastic.t_stress is not None:
+        table["t_stress_MPa"] = elastic.t_stress_start + elastic.t_stress * load_parameters
+        if result.notch_depth and elastic.j_mid > 0:
+            k = k_from_j(elastic.j_mid, *result.plan.j_constants) * ROOT_MM_PER_ROOT_M
+            result.biaxiality = float(elastic.t_stress * math.sqrt(math.pi * result.notch_depth) / k)
+    if constraint := stored.groups.get("constraint"):
         stations = stored.groups["j"]["stations"]
-        table["opening_stress_MPa"] = steps["opening_stress"]
-        table["triaxiality"] = steps["triaxiality"][:, np.abs(stations).argmin()]
+        table["opening_stress_MPa"] = constraint["opening_stress"]
+        table["triaxiality"] = constraint["triaxiality"][:, np.abs(stations).argmin()]
         if len(stations) > 1:
-            result.front_triaxiality = stations, steps["triaxiality"][-1]
-            along = {
-                f"triaxiality_z{at:.4g}": values for at, values in zip(stations, steps["triaxiality"].T, strict=True)
-            }
-            write_table(result.folder / "triaxiality_front.csv", dict(list(table.items())[:1]) | along)
-    if "t_stress_MPa" in table or steps:
+            result.front_triaxiality = stations, constraint["triaxiality"][-1]
+            columns = zip(stations, constraint["triaxiality"].T, strict=True)
+            along = {f"triaxiality_z{station:.4g}": values for station, values in columns}
+            write_table(result.folder / "triaxiality_front.csv", {abscissa: history[abscissa]} | along)
+    if "t_stress_MPa" in table or constraint:
         result.constraint = table
         write_table(result.folder / "constraint.csv", table)
 
 
-def _add_elastic_ligament(result: ModelResult, stored: Stored, drive: float) -> None:
+def _add_elastic_ligament(result: ModelResult, stored: Stored, load_parameter: float) -> None:
     specimen, history = result.plan.specimen, result.history
     table = {
-        name: values * (drive if name.endswith("MPa") else 1)
+        name: values * (load_parameter if name.endswith("MPa") else 1)
         for name, values in stored.groups["elastic_ligament"].items()
     }
     if not isinstance(specimen, DeckSource | ResultsSource) and specimen.notch_radius:
@@ -90,7 +90,7 @@ def _handbook_ratios(tube: Tube, k_per_load: float) -> dict[str, tuple[float, bo
 
 
 def summary(model: ModelResult) -> dict[str, Any]:
-    """A model's entries in summary.json. T, Q and the triaxiality are those of its last step."""
+    """A model's entries in summary.json. T, Q and the triaxiality are those of its last increment."""
     found: dict[str, Any] = {"k_per_load": model.k_per_load, "stress_concentration": model.stress_concentration}
     for name in ("t_stress_MPa", "q", "triaxiality"):
         if name in model.constraint:
@@ -120,6 +120,6 @@ def _small_scale_stress(model: ModelResult) -> float | None:
         return None
     opening = model.history["j_kJ_m2"] / model.plan.material.strength("yield")
     stresses = model.constraint["opening_stress_MPa"]
-    # Much later the cells at the root are distorted.
+    # Much later the elements at the root are distorted.
     settled = stresses[(opening >= CRACK_LIKE * layer.notch_radius) & np.isfinite(stresses)]
     return float(np.median(settled)) if len(settled) else None

@@ -6,10 +6,10 @@ import numpy as np
 
 from femnotch.arrays import Floats
 from femnotch.errors import collect_warnings
-from femnotch.files.results import Stored
+from femnotch.files.results import About, Stored
 from femnotch.files.tables import write_table
 from femnotch.simulation.failure_line import failure_line
-from femnotch.simulation.goal import NO_STEP, goal_of
+from femnotch.simulation.goal import Goal, goal_of
 from femnotch.simulation.measures import add_measures
 from femnotch.simulation.plan import ModelPlan, ModelResult
 from femnotch.specimens import BoundaryLayer
@@ -19,25 +19,22 @@ from femnotch.units import k_from_j
 def model_result(plan: ModelPlan, folder: Path, stored: Stored) -> ModelResult:
     """Also writes the tables that need nothing but the model."""
     about, groups = stored.about, stored.groups
-    history, goal = dict(groups["history"]), goal_of(plan, about)
-    result = ModelResult(plan, folder, "complete" if history else "failed", history, about["dofs"], about["seconds"])
-    result.limit_load = about.get("limit_load") if plan.limit_load else None
-    result.limit_words = about.get("limit_words", "")
-    result.k_per_load, result.counts, result.warnings = (
-        about.get("k_per_load"),
-        about["counts"],
-        list(about["warnings"]),
+    history = dict(groups["history"])
+    result = ModelResult(
+        plan,
+        folder,
+        "complete" if history else "failed",
+        history,
+        dofs=about.dofs,
+        seconds=about.seconds,
+        limit_load=about.limit_load,
+        limit_words=about.limit_words,
+        k_per_load=about.k_per_load,
+        counts=about.counts,
+        warnings=list(about.warnings),
     )
-    if not goal.reached(history) and (goal.required or not history):
-        result.status = "stopped" if history else "failed"
-        shown = [name for name in dict.fromkeys([goal.column, "displacement_mm", plan.load_column]) if name in history]
-        place = ", ".join(f"{name} = {history[name][-1]:.5g}" for name in shown) or "the first step"
-        result.warnings.append(
-            f"it stopped at {place}, short of {goal.column} = {goal.value:.5g}, since {about['stopped']}. "
-            f"Its {len(history.get('drive', ()))} converged steps are kept."
-        )
-    elif not goal.reached(history) and str(about["stopped"]).startswith(NO_STEP):
-        result.warnings.append(f"it ends early, after {len(history['drive'])} steps, since {about['stopped']}.")
+    if not (goal := goal_of(plan, about)).reached(history):
+        _note_shortfall(result, goal, about)
     if not history:
         return result
     if "ligament" in groups:
@@ -53,17 +50,32 @@ def model_result(plan: ModelPlan, folder: Path, stored: Stored) -> ModelResult:
     return result
 
 
+def _note_shortfall(result: ModelResult, goal: Goal, about: About) -> None:
+    history, count = result.history, len(result.history.get("drive", ()))
+    if goal.required or not history:
+        result.status = "stopped" if history else "failed"
+        columns = dict.fromkeys([goal.column, "displacement_mm", result.plan.load_column])
+        place = ", ".join(f"{name} = {history[name][-1]:.5g}" for name in columns if name in history)
+        result.warnings.append(
+            f"it stopped at {place or 'the first increment'}, short of {goal.column} = {goal.value:.5g}, since "
+            f"{about.stopped}. Its {count} converged increments are kept."
+        )
+    elif about.not_converged:
+        result.warnings.append(f"it ends early, after {count} increments, since {about.stopped}.")
+
+
 def _write_j(result: ModelResult, j: dict[str, Floats]) -> None:
     history, reaches = result.history, j["reaches"]
-    rings = j["values"] @ j["lengths"] / j["lengths"].sum()
-    outer = rings[:, reaches >= reaches[-1] / 2]
+    contours = j["values"] @ j["lengths"] / j["lengths"].sum()
+    outer = contours[:, reaches >= reaches[-1] / 2]
     history["j_mid_kJ_m2"] = j["values"][:, -1, np.abs(j["stations"]).argmin()]
-    history["j_spread"] = np.ptp(outer, axis=1) / np.abs(rings[:, -1])
-    first = {name: history[name] for name in list(history)[:1]}
-    by_ring = {f"j_ring{ring + 1}_r{reach:.4g}": rings[:, ring] for ring, reach in enumerate(reaches)}
-    write_table(result.folder / "j_rings.csv", first | by_ring)
+    history["j_spread"] = np.ptp(outer, axis=1) / np.abs(contours[:, -1])
+    abscissa = next(iter(history))
+    first_column = {abscissa: history[abscissa]}
+    by_contour = {f"j_ring{index + 1}_r{reach:.4g}": contours[:, index] for index, reach in enumerate(reaches)}
+    write_table(result.folder / "j_rings.csv", first_column | by_contour)
     by_station = {f"j_z{station:.4g}": j["values"][:, -1, index] for index, station in enumerate(j["stations"])}
-    write_table(result.folder / "j_front.csv", first | by_station)
+    write_table(result.folder / "j_front.csv", first_column | by_station)
 
 
 def _layer_warnings(result: ModelResult) -> list[str]:
@@ -74,6 +86,6 @@ def _layer_warnings(result: ModelResult) -> list[str]:
     if abs(error := (k / history["k_MPa_sqrt_m"][-1]) ** 2 - 1) <= 0.03:
         return []
     return [
-        f"at the last step J is {100 * error:+.0f} % from K²(1 − ν²)/E, so yielding is no longer small-scale. "
+        f"at the last increment J is {100 * error:+.0f} % from K²(1 − ν²)/E, so yielding is no longer small-scale. "
         "Lower `until`, or raise notch_radius, which sets the size of the disc."
     ]

@@ -14,7 +14,8 @@ import femnotch
 from femnotch.errors import warn
 from femnotch.execution import cache
 from femnotch.execution import jobs as solve
-from femnotch.simulation import case, loading
+from femnotch.simulation import case, loading, recording
+from femnotch.simulation.recording import Measure
 from femnotch.solver import NotConverged
 from femnotch.solver.increments import Stepper
 from femnotch.solver.jit.kernel_cache import CheckedFiles
@@ -153,11 +154,11 @@ def test_a_damaged_frame_is_not_listed(project):
 
 
 def test_a_stored_model_repeats_the_warnings_of_its_solve(project, monkeypatch):
-    def measure(*arguments, real=loading._measure_elastic):
-        warn("out of range")
-        real(*arguments)
+    class Doubtful(Measure):
+        def record_elastic(self, analysis):
+            warn("out of range")
 
-    monkeypatch.setattr(loading, "_measure_elastic", measure)
+    monkeypatch.setattr(recording, "MEASURES", (*recording.MEASURES, Doubtful))
     first, second = (project.run(project.elastic, project.bar(**SHORT)) for _ in range(2))
     assert second["models"]["bar"]["cached"]
     assert "Model bar: out of range" in second["warnings"]
@@ -219,12 +220,12 @@ def test_a_model_that_fails_keeps_its_steps_and_is_tried_again(project):
 def test_a_model_with_no_until_does_not_give_up_in_silence(project, monkeypatch):
     cut_off(monkeypatch, NotConverged("the forces do not balance"), 3)
     summary = project.run(project.steel, project.bar(supports="pinned", limit_load=False))
-    assert "ends early, after 2 steps" in summary["warnings"][0]
+    assert "ends early, after 2 increments" in summary["warnings"][0]
 
 
 def test_a_checkpoint_is_not_continued_on_another_mesh(project, monkeypatch):
     project.run(project.elastic, project.bar(**SHORT))
-    monkeypatch.setattr(case, "build_case", lambda plan, real=case.build_case: real(replace(plan, mesh=0.7)))
+    monkeypatch.setattr(loading, "build_case", lambda plan, real=case.build_case: real(replace(plan, mesh=0.7)))
     model = project.run(project.elastic, project.bar(**SHORT | {"until": {"displacement": 0.8}}))["models"]["bar"]
     assert model["status"] == "complete"
     assert project.table()["displacement_mm"][0] == pytest.approx(0.08)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from femnotch.files.results import read_process_zone
-from femnotch.simulation import loading
+from femnotch.simulation import recording
 from tests.conftest import ROOT
 
 
@@ -16,7 +16,7 @@ from tests.conftest import ROOT
     ("quantity", "column", "value"),
     [("displacement", "displacement_mm", 0.7), ("load", "load_N", 14000), ("k", "k_MPa_sqrt_m", 40)],
 )
-def test_steps_land_on_until(project, supports, quantity, column, value):
+def test_increments_land_on_until(project, supports, quantity, column, value):
     project.run(project.steel, project.bar(supports=supports, until={quantity: value}, limit_load=False))
     assert project.table()[column][-1] == pytest.approx(value, rel=2e-6)
     assert project.table()[column][-2] < value
@@ -39,12 +39,12 @@ def test_a_load_that_cannot_be_carried_stops_one_model_only(project):
 
 
 def test_a_crash_in_one_model_takes_no_other_down(project, monkeypatch):
-    def measure(plan, *others, real=loading._measure_elastic):
-        if plan.name == "big":
-            raise MemoryError
-        real(plan, *others)
+    class Greedy(recording.Measure):
+        def record_elastic(self, analysis):
+            if self.model.folder.name == "big":
+                raise MemoryError
 
-    monkeypatch.setattr(loading, "_measure_elastic", measure)
+    monkeypatch.setattr(recording, "MEASURES", (*recording.MEASURES, Greedy))
     summary = project.run(project.steel, project.bar("big"), project.bar(), status=1, report=True)
     assert [model["status"] for model in summary["models"].values()] == ["failed", "complete"]
     assert "memory" in summary["warnings"][0]

@@ -1,0 +1,22 @@
+"""What is recorded of a model as it is loaded. To record something more, write a `Measure` and list it here."""
+
+from femnotch.simulation.recording.fields import Fields, MeshAndSets
+from femnotch.simulation.recording.fracture import AreaJ, DomainJ, StressIntensity, TStress
+from femnotch.simulation.recording.gauges import Gauges
+from femnotch.simulation.recording.ligament import ElasticLigament, LigamentStresses
+from femnotch.simulation.recording.measure import Measure
+from femnotch.simulation.recording.process_zone import YieldedPoints
+
+# In this order, so each may read the columns of those before it.
+MEASURES: tuple[type[Measure], ...] = (
+    Gauges,
+    StressIntensity,
+    DomainJ,
+    AreaJ,
+    TStress,
+    ElasticLigament,
+    LigamentStresses,
+    YieldedPoints,
+    Fields,
+    MeshAndSets,
+)

@@ -1,0 +1,94 @@
+"""The fracture parameters: K, J and the T-stress."""
+
+import numpy as np
+
+from femnotch.arrays import Floats
+from femnotch.files.results import ElasticNotch, Groups, Stored
+from femnotch.measures import t_stress
+from femnotch.measures.front import notch_depth
+from femnotch.simulation.recording.measure import Increment, Measure, Model
+from femnotch.solver.analysis import Analysis
+from femnotch.units import j_from_k, k_from_j
+
+K = "k_MPa_sqrt_m"
+# T is that of a slit, so the contours must reach this many of the notch's half-widths ahead.
+T_REACH = 4
+
+
+class StressIntensity(Measure):
+    """The elastic K of the load: the handbook's, or else that of the model's own elastic J."""
+
+    def record_elastic(self, analysis: Analysis) -> None:
+        case, about, integral, state = self.model.case, self.model.about, self.model.integral, analysis.elastic
+        rates, constants = about.elastic_rates, self.model.plan.j_constants
+        if integral and (j := float(integral.mean(integral(state))[-1])) > 0:
+            k = float(k_from_j(j, *constants)) / state.drive
+            rates.setdefault(K, k)
+            if load := rates.get(case.load_column):
+                about.k_per_load = k / load
+        if case.handbook_k:
+            rates[K] = float(case.handbook_k(rates[case.load_column]))
+        if K in rates:
+            about.elastic_j = float(j_from_k(rates[K], *constants))
+
+    def record(self, increment: Increment) -> None:
+        case, k_per_load = self.model.case, self.model.about.k_per_load
+        if (load := increment.row.get(case.load_column)) is None:
+            return
+        if case.handbook_k:
+            increment.row[K] = float(case.handbook_k(load))
+        elif k_per_load:
+            increment.row[K] = float(k_per_load * load)
+
+
+class DomainJ(Measure):
+    """J on each contour at each station of the front. The history has the outermost contour's mean."""
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self.values: list[Floats] = []
+
+    def record(self, increment: Increment) -> None:
+        if (integral := self.model.integral) and increment.j is not None:
+            self.values.append(increment.j)
+            increment.row["j_kJ_m2"] = float(integral.mean(increment.j)[-1])
+
+    def save(self) -> Groups:
+        if not (self.values and (integral := self.model.integral)):
+            return {}
+        places = {"reaches": integral.reaches, "stations": integral.stations, "lengths": integral.lengths}
+        return {"j": {"values": np.array(self.values)} | places}
+
+    def restore(self, stored: Stored) -> None:
+        if "j" in stored.groups:
+            self.values = list(stored.groups["j"]["values"])
+
+
+class AreaJ(Measure):
+    """J_ESIS, from the area under load against load-line displacement, as a test would give it."""
+
+    def record_elastic(self, analysis: Analysis) -> None:
+        self.model.about.has_j_esis = self.model.case.j_from_area is not None
+
+    def record(self, increment: Increment) -> None:
+        row, last = increment.row, self.model.last
+        if j_from_area := self.model.case.j_from_area:
+            area = (row["load_N"] + last("load_N")) / 2 * (row["displacement_mm"] - last("displacement_mm"))
+            row["j_esis_kJ_m2"] = last("j_esis_kJ_m2") + float(j_from_area(area))
+
+
+class TStress(Measure):
+    """T on the mid-plane of the linear elastic body, with the J and the notch depth that make it a biaxiality."""
+
+    def record_elastic(self, analysis: Analysis) -> None:
+        if not (integral := self.model.integral):
+            return
+        state = analysis.elastic
+        self.model.about.elastic = notch = ElasticNotch(
+            j_mid=float(integral(state)[-1, integral.middle]) / state.drive**2,
+            notch_depth=notch_depth(self.model.case.problem, integral.front),
+        )
+        if integral.reaches[-1] >= T_REACH * integral.half_width:
+            notch.t_stress = t_stress(integral, state.displacement) / state.drive
+            if analysis.offset.any():
+                notch.t_stress_start = t_stress(integral, analysis.offset.reshape(state.displacement.shape))

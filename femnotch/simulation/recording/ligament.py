@@ -1,0 +1,80 @@
+"""The stresses ahead of the notch root, and the constraint that they show."""
+
+import numpy as np
+
+from femnotch.errors import warn
+from femnotch.files.results import Arrays, Groups, Stored
+from femnotch.simulation.recording.measure import Increment, Measure, Model
+from femnotch.solver.analysis import Analysis
+
+# Farther along the ligament than this share, the stress is that of the whole body's bending, not of the root.
+Q_REACH = 0.25
+# A point below this share of the first yield stress has unloaded.
+FLOWING = 0.98
+
+
+class ElasticLigament(Measure):
+    """The stresses on the mid-plane of the linear elastic body, at a load parameter of 1."""
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self.profile: Arrays = {}
+
+    def record_elastic(self, analysis: Analysis) -> None:
+        if not self.model.ligament:
+            return
+        state = analysis.elastic
+        profile, _ = self.model.ligament(state)
+        if profile["opening_stress_MPa"][0] < 0:
+            warn("the load closes the notch, so its K, J and CMOD, which have no sign, say nothing of fracture.")
+        stresses = {name: values / state.drive for name, values in profile.items() if name.endswith("stress_MPa")}
+        self.profile = {"distance_mm": profile["distance_mm"]} | stresses
+
+    def save(self) -> Groups:
+        return {"elastic_ligament": self.profile} if self.profile else {}
+
+    def restore(self, stored: Stored) -> None:
+        self.profile = stored.groups.get("elastic_ligament", {})
+
+
+class LigamentStresses(Measure):
+    """The last increment's stresses on the mid-plane; and for each, the triaxiality and the opening stress at 2J/σy.
+
+    Constraint is measured in lengths of J/σy, about the opening, within which stresses depend on the mesh.
+    """
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self.profile: Arrays = {}
+        self.constraint: dict[str, list] = {}
+        curves = [material.flow_curve for material in model.case.problem.materials if material.flow_curve]
+        self.flowing_stress = FLOWING * min((curve.true_stress[0] for curve in curves), default=0.0)
+
+    def record_elastic(self, analysis: Analysis) -> None:
+        if (material := self.model.plan.material).flow_curve:
+            self.model.about.yield_stress = float(material.strength("yield"))
+
+    def record(self, increment: Increment) -> None:
+        ligament, integral, yield_stress = self.model.ligament, self.model.integral, self.model.about.yield_stress
+        if not ligament:
+            return
+        if not (integral and yield_stress) or increment.j is None:
+            self.profile, _ = ligament(increment.state)
+            return
+        length, span = increment.j[-1, integral.middle] / yield_stress, ligament.distance[-1]
+        self.profile, triaxiality = ligament(increment.state, min(length, span / 10), self.flowing_stress)
+        distance, opening = self.profile["distance_mm"], self.profile["opening_stress_MPa"]
+        resolved = distance[min(2, len(distance) - 1)] <= 2 * length <= Q_REACH * span
+        opening_stress = np.interp(2 * length, distance, opening, right=np.nan) if resolved else np.nan
+        self.constraint.setdefault("opening_stress", []).append(opening_stress)
+        self.constraint.setdefault("triaxiality", []).append(triaxiality)
+
+    def save(self) -> Groups:
+        groups = {"ligament": self.profile} if self.profile else {}
+        if self.constraint:
+            groups["constraint"] = {name: np.array(rows) for name, rows in self.constraint.items()}
+        return groups
+
+    def restore(self, stored: Stored) -> None:
+        self.profile = stored.groups.get("ligament", {})
+        self.constraint = {name: list(rows) for name, rows in stored.groups.get("constraint", {}).items()}

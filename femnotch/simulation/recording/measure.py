@@ -1,0 +1,80 @@
+"""The interface of all that is recorded of a model."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from femnotch.arrays import Floats
+from femnotch.files.results import About, Groups, Stored
+from femnotch.measures import DomainIntegral, Front, Ligament
+from femnotch.simulation.case import Case
+from femnotch.simulation.plan import ModelPlan
+from femnotch.solver import State
+from femnotch.solver.analysis import Analysis
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """What the measures of one model share.
+
+    Args:
+        folder: where its results go.
+        about: single values, which are stored with it.
+        front, integral, ligament: its notch front, the domain integral round it and the ligament, where it has them.
+        history: the columns of the increments that are recorded so far.
+    """
+
+    plan: ModelPlan
+    case: Case
+    folder: Path
+    about: About
+    front: Front | None
+    integral: DomainIntegral | None
+    ligament: Ligament | None
+    history: dict[str, list[float]] = field(default_factory=dict)
+
+    def last(self, column: str) -> float:
+        """A column's value at the last recorded increment, or 0 before the first."""
+        return self.history[column][-1] if self.history else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Increment:
+    """A converged increment, on its way into the history.
+
+    Args:
+        number: counted from 1.
+        j: the domain integral in kJ/m² as (contours, stations), where the model has one.
+        row: its row of the history. A measure adds its own columns, and may read those that are there.
+    """
+
+    number: int
+    state: State
+    j: Floats | None
+    row: dict[str, float] = field(default_factory=dict)
+
+
+class Measure:
+    """One thing that is recorded of a model. A subclass overrides the methods that it needs.
+
+    A fresh solve calls `record_elastic` first, and one that carries on from a checkpoint calls `restore` instead.
+    `errors.warn` may be called from either `record`: the warning is stored with the model.
+    """
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+
+    def record_elastic(self, analysis: Analysis) -> None:
+        """Measure the linear elastic body, `analysis.elastic`."""
+
+    def record(self, increment: Increment) -> None:
+        """Measure a converged increment. A column that is added to its `row` is saved and restored with the history."""
+
+    def finish(self) -> None:
+        """Called when the loading has ended, before the last `save`."""
+
+    def save(self) -> Groups:
+        """Groups of named arrays for results.h5, at each checkpoint."""
+        return {}
+
+    def restore(self, stored: Stored) -> None:
+        """Take up again what `save` gave."""
