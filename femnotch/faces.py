@@ -1,59 +1,98 @@
-"""The faces of bricks and the edges of quadrilaterals. A face is where a local axis is at its side, -1 or 1."""
+"""A mesh's outer faces, and the forces of a pressure on them. In a plane a face is an element's edge."""
 
-from functools import cache
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from femnotch.arrays import Floats, Integers
-from femnotch.mesh import REFERENCE_NODES, Mesh, shape_functions
+from femnotch.elements import Block
+from femnotch.mesh import Mesh
 
-_FACE_NODES = {2: np.array([[-1.0], [1.0], [0.0]]), 3: REFERENCE_NODES[2]}
-# ∫ Ni·dNj along an edge whose nodes are (start, end, middle).
-EDGE_SLOPES = np.array([[-3, -1, 4], [1, 3, -4], [-4, 4, 0]]) / 6
+# A face that is this small beside its element's largest has no size, but for a deck's rounding.
+_NO_SIZE = 1e-9
 
 
-@cache
-def face_nodes(dimension: int, axis: int, side: int) -> Integers:
-    """A face's nodes as columns of `Mesh.cells`: corners, then mid-side nodes, in a quadrilateral's own order.
+@dataclass(frozen=True, eq=False)
+class Faces:
+    """Some faces: each one's element, its place among that element's (0 is Abaqus's S1), and its nodes.
 
-    A brick's face runs anticlockwise seen from outside. An edge is (start, end, middle), with its cell on the left.
+    Nodes are in the order of `ElementType.faces`. Among quadratic faces, a linear one has its corners twice.
     """
-    along = _FACE_NODES[dimension].copy()
-    along[:, 0] *= side * (-1) ** axis
-    wanted = np.insert(along, axis, side, axis=1)
-    return np.all(wanted[:, None] == REFERENCE_NODES[dimension], axis=2).argmax(axis=1)
+
+    elements: Integers
+    numbers: Integers
+    nodes: Integers
+
+    def part(self, chosen: Any) -> "Faces":
+        return Faces(self.elements[chosen], self.numbers[chosen], self.nodes[chosen])
+
+    def within(self, nodes: Integers) -> "Faces":
+        """Those whose nodes are all among these."""
+        return self.part(np.isin(self.nodes, nodes).all(axis=1))
+
+    def by_type(self, mesh: Mesh) -> list[tuple[Block, int]]:
+        """The faces as blocks of their elements, one for each type and face number, with that number."""
+        groups = []
+        for block in mesh.blocks:
+            for number in range(len(block.element_type.faces)):
+                chosen = np.isin(block.elements, self.elements[self.numbers == number])
+                if chosen.any():
+                    groups.append((block.part(chosen), number))
+        return groups
 
 
-def outer_faces(mesh: Mesh) -> tuple[Integers, Integers, Integers]:
-    """The cell, local axis and side of each face that only one cell has, symmetry planes included."""
-    faces = np.array([(axis, side) for axis in range(mesh.dimension) for side in (-1, 1)])
-    corners = [face_nodes(mesh.dimension, axis, side)[: 2 * mesh.dimension - 2] for axis, side in faces]
-    keys = np.sort(mesh.cells[:, corners], axis=2).reshape(-1, len(corners[0]))
-    order = np.lexsort(keys.T)
-    differs = np.concatenate([[True], np.diff(keys[order], axis=0).any(axis=1), [True]])
-    cell, face = np.divmod(np.sort(order[differs[:-1] & differs[1:]]), len(faces))
-    return cell, faces[face, 0], faces[face, 1]
+def all_faces(mesh: Mesh) -> Faces:
+    """Every element's faces."""
+    width = max(block.element_type.faces.shape[1] for block in mesh.blocks)
+    elements, numbers, nodes = [], [], []
+    for block in mesh.blocks:
+        table = block.element_type.faces
+        elements.append(np.repeat(block.elements, len(table)))
+        numbers.append(np.tile(np.arange(len(table)), len(block.elements)))
+        nodes.append(block.cells[:, np.tile(table, 2)[:, :width]].reshape(-1, width))
+    return Faces(np.concatenate(elements), np.concatenate(numbers), np.concatenate(nodes))
 
 
-def outer_face_nodes(mesh: Mesh) -> Integers:
-    """The mesh's nodes on each outer face, as (faces, 3, 4 or 8), in the order of `outer_faces` and `face_nodes`."""
-    cell, axis, side = outer_faces(mesh)
-    table = np.array([[face_nodes(mesh.dimension, a, s) for s in (-1, 1)] for a in range(mesh.dimension)])
-    table = table[..., : 4 if mesh.linear else None]
-    return mesh.cells[cell[:, None], table[axis, (side + 1) // 2]]
+def outer_faces(mesh: Mesh) -> Faces:
+    """The faces that only one element has, planes of symmetry included."""
+    faces = all_faces(mesh)
+    corners = np.sort(faces.nodes[:, : 2 * mesh.dimension - 2], axis=1)
+    # Two elements need not repeat the same corner of a triangle that they share.
+    corners[:, 1:][np.diff(corners, axis=1) == 0] = -1
+    corners.sort(axis=1)
+    order = np.lexsort(corners.T)
+    differs = np.concatenate([[True], np.diff(corners[order], axis=0).any(axis=1), [True]])
+    return faces.part(np.sort(order[differs[:-1] & differs[1:]]))
+
+
+def face_sizes(points: Floats, faces: Integers) -> Floats:
+    """The area in mm², or in a plane the length, that each face's corners span."""
+    corners = np.moveaxis(points[faces], -2, 0)
+    if points.shape[1] == 2:
+        return np.linalg.norm(corners[1] - corners[0], axis=-1)
+    return np.linalg.norm(np.cross(corners[2] - corners[0], corners[3] - corners[1]), axis=-1) / 2
 
 
 def pressure_forces(mesh: Mesh, node_set: str) -> Floats:
-    """The forces (nodes of the set, d) of a unit pressure on the set's quadratic faces; in a plane, for each mm."""
-    nodes, faces = mesh.nodes(node_set), outer_face_nodes(mesh)
-    faces = faces[np.isin(faces, nodes).all(axis=1)]
-    if mesh.dimension == 2:
-        parts = (EDGE_SLOPES @ mesh.points[faces])[..., ::-1] * (-1, 1)
-    else:
-        line, weights = np.polynomial.legendre.leggauss(3)
-        values, slopes = shape_functions(np.column_stack([np.repeat(line, 3), np.tile(line, 3)]))
-        outward = np.cross(*np.einsum("fni,pna->afpi", mesh.points[faces], slopes))
-        parts = -np.einsum("p,pn,fpi->fni", np.outer(weights, weights).ravel(), values, outward)
+    """The forces (nodes of the set, d) in N of 1 MPa on the set's outer faces; in a plane, for each mm of thickness."""
+    nodes = mesh.nodes(node_set)
     forces = np.zeros(mesh.points.shape)
-    np.add.at(forces, faces, parts)
+    for block, face in outer_faces(mesh).within(nodes).by_type(mesh):
+        sizes = face_sizes(mesh.points, block.cells[:, block.element_type.faces])
+        has_size = sizes[:, face] > _NO_SIZE * sizes.max(axis=1)
+        if has_size.any():
+            forces += _pressure_on(block.part(has_size), face)
     return forces[nodes]
+
+
+def _pressure_on(block: Block, face: int) -> Floats:
+    """−∫ N·n dA on one face of each element. By Nanson's formula n·dA is J⁻ᵀ·det J times the local normal."""
+    from skfem import LinearForm
+
+    local, weights, axes = block.element_type.face_quadrature(face, 5)
+    local_normal = np.cross(*axes.T) if len(axes) == 3 else np.array([axes[1, 0], -axes[0, 0]])
+    basis = block.basis(local, weights)
+    normal = 2 * np.einsum("aicp,a->icp", basis.mapping.invDF(basis.X), local_normal)
+    pressure = LinearForm(lambda v, w: -v * w.normal)
+    return np.column_stack([block.sum_at_nodes(pressure.assemble(basis, normal=along)) for along in normal])

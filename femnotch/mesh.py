@@ -1,38 +1,99 @@
-"""A mesh with named node sets, and the shape functions of its cells."""
+"""A mesh: nodes, blocks of elements and named node sets."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from femnotch.arrays import Floats, Integers
+from femnotch.elements import Block, ElementType, element_type, skfem_meshes
+from femnotch.elements.block import merged
+from femnotch.elements.table import default_type
 from femnotch.errors import InputError, suggest
-
-# Nodes in Abaqus's order, which is also VTK's: corners, then mid-side nodes, on the cell [-1, 1]^d.
-_SQUARE = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
-_SQUARE_SIDES = [(0, -1), (1, 0), (0, 1), (-1, 0)]
-REFERENCE_NODES = {
-    2: np.array(_SQUARE + _SQUARE_SIDES, float),
-    3: np.array(
-        [(*node, z) for nodes in (_SQUARE, _SQUARE_SIDES) for z in (-1, 1) for node in nodes]
-        + [(*node, 0) for node in _SQUARE],
-        float,
-    ),
-}
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """20-node or 8-node bricks, or 8-node quadrilaterals in the x-y plane.
+    """Nodes and elements, in the x-y plane or in 3D.
 
-    `points` is (nodes, 2 or 3) in mm; `cells` is (cells, 8 or 20), counted from 0, in Abaqus's node order.
+    Args:
+        points: the nodes, as (nodes, 2 or 3) in mm.
+        cells: each element's nodes, counted from 0, in Abaqus's order. Where types are mixed, an element with fewer
+            nodes than the others repeats its last; `from_blocks` does that.
+        node_sets: nodes by a name in capitals.
+        element_types: Abaqus's name for all the elements, or one for each. Without it the number of nodes decides:
+            C3D20R, C3D8, CPE8R and so on.
+
+    >>> import skfem
+    >>> mesh = Mesh.from_skfem(skfem.MeshHex().refined(1).with_defaults(), "C3D20R")
+    >>> len(mesh.cells), len(mesh.points), len(mesh.nodes("left"))
+    (8, 81, 21)
+    >>> type(mesh.to_skfem()).__name__
+    'MeshHex2'
     """
 
     points: Floats
     cells: Integers
     node_sets: dict[str, Integers] = field(default_factory=dict)
-    # Whether it was built for plane stress, which its Problem has to say too.
-    plane_stress: bool = False
+    element_types: str | Sequence[str] | None = None
+
+    @classmethod
+    def from_blocks(
+        cls, points: Floats, blocks: Sequence[tuple[str, Integers]], node_sets: dict[str, Integers] | None = None
+    ) -> "Mesh":
+        """A mesh of several element types, from pairs of a type's name and its elements' nodes."""
+        width = max(cells.shape[1] for _, cells in blocks)
+        padded = [np.pad(cells, ((0, 0), (0, width - cells.shape[1])), "edge") for _, cells in blocks]
+        names = [name for name, cells in blocks for _ in cells]
+        return cls(points, np.vstack(padded), node_sets or {}, names if len(set(names)) > 1 else names[0])
+
+    @classmethod
+    def from_skfem(cls, mesh: Any, element_types: str | None = None) -> "Mesh":
+        """A scikit-fem mesh in mm, such as `skfem.Mesh.load` reads from gmsh's files.
+
+        Args:
+            mesh: its named boundaries and subdomains become node sets. A list of meshes gives a mixed mesh, in which
+                nodes of different blocks that lie in one place are joined.
+            element_types: Abaqus's name for the type. By default one of the mesh's shape and, if there is one, of its
+                order. A linear mesh gains mid-side nodes where the type has them.
+        """
+        kind = element_type(element_types) if element_types else None
+        meshes = mesh if isinstance(mesh, list | tuple) else [mesh]
+        points, blocks, sets = skfem_meshes.joined([skfem_meshes.from_skfem(each, kind) for each in meshes])
+        return cls.from_blocks(points, blocks, sets)
+
+    def to_skfem(self, block: int | None = None) -> Any:
+        """A scikit-fem mesh of the same geometry, with a named boundary for each node set that holds outer faces.
+
+        20-node bricks give a `MeshHex2`, whose basis is `ElementHexS2`. Of a mixed mesh, name one of `blocks`.
+        """
+        return skfem_meshes.to_skfem(self._block(block), self.node_sets)
+
+    def field_to_skfem(self, values: Floats, block: int | None = None) -> tuple[Any, Floats]:
+        """Values at the nodes, such as a state's displacement, as a scikit-fem basis and its vector."""
+        return skfem_meshes.field_to_skfem(self._block(block), self.node_sets, np.asarray(values, float))
+
+    @cached_property
+    def blocks(self) -> tuple[Block, ...]:
+        """The elements of each type, in the order in which the types first appear."""
+        names = self.element_types
+        if names is None:
+            names = default_type(self.dimension, self.cells.shape[1]).name
+        if isinstance(names, str):
+            groups = [(names, np.arange(len(self.cells)))]
+        elif len(names) == len(self.cells):
+            each = np.char.upper(np.asarray(names, str))
+            groups = [(name, np.flatnonzero(each == name)) for name in dict.fromkeys(each.tolist())]
+        else:
+            raise InputError(f"element_types has {len(names)} names for {len(self.cells)} elements. Give one for each.")
+        return tuple(self._checked_block(element_type(name), elements) for name, elements in groups)
+
+    @property
+    def element_type(self) -> ElementType:
+        """The type of a mesh that has only one."""
+        return self._block(None).element_type
 
     @property
     def dimension(self) -> int:
@@ -48,48 +109,62 @@ class Mesh:
             raise InputError(f"the mesh has no node set '{name}'. {suggest(name, self.node_sets)}")
         return self.node_sets[name.upper()]
 
+    @cached_property
+    def mapping(self) -> tuple[Floats, Floats]:
+        """At the integration points: dξ/dx as (elements, points, d, d), and the volume (in a plane, the area).
+
+        In all arrays over points, an element with fewer than the others repeats its last. The repeats have no volume.
+        """
+        inverses, volumes = zip(*(block.mapping for block in self.blocks), strict=True)
+        return merged(self.blocks, inverses), merged(self.blocks, volumes, "constant")
+
     @property
     def linear(self) -> bool:
-        """Whether its cells have nodes at their corners only."""
-        return self.cells.shape[1] == 2**self.dimension
+        """Whether its elements have nodes at their corners only."""
+        return all(block.element_type.order == 1 for block in self.blocks)
 
     @property
     def reference_nodes(self) -> Floats:
-        return REFERENCE_NODES[self.dimension][: self.cells.shape[1]]
+        return self.element_type.nodes
 
     @property
     def vtk_cell(self) -> str:
-        """The cells' name in meshio."""
-        return "quad8" if self.dimension == 2 else "hexahedron" if self.linear else "hexahedron20"
+        """The elements' name in meshio."""
+        return self.element_type.vtk_name
 
     def shape_functions(self, local: Floats) -> tuple[Floats, Floats]:
-        return shape_functions(local, self.linear)
+        """Values (points, nodes) and local gradients (points, nodes, d), at local coordinates (points, d)."""
+        return self.element_type.shape_functions(local)
 
     def jacobians(self, local: Floats) -> Floats:
-        """dx/dξ as (cells, points, d, d), at the given points of the reference cell."""
-        return np.tensordot(self.points[self.cells], self.shape_functions(local)[1], (1, 1)).swapaxes(1, 2)
+        """dx/dξ as (elements, points, d, d), at local coordinates (points, d)."""
+        return self._block(None).jacobians(local)
 
-    @cached_property
-    def mapping(self) -> tuple[Floats, Floats]:
-        """At the Gauss points: dξ/dx as (cells, points, d, d), and the volume (in a plane, the area) of each."""
-        jacobians = self.jacobians(gauss_points(self.dimension))
-        return np.linalg.inv(jacobians), np.linalg.det(jacobians)
+    def _block(self, index: int | None) -> Block:
+        if index is None and len(self.blocks) > 1:
+            names = " and ".join(block.element_type.name for block in self.blocks)
+            raise InputError(f"the mesh mixes {names}, and this needs one element type. Go block by block.")
+        return self.blocks[index or 0]
+
+    def _checked_block(self, kind: ElementType, elements: Integers) -> Block:
+        cells, count = self.cells[elements], kind.node_count
+        if kind.dimension != self.dimension or cells.shape[1] < count or np.any(np.diff(cells[:, count - 1 :])):
+            raise InputError(
+                f"{kind.name} has {count} nodes in {kind.dimension} dimensions, but the mesh's elements have "
+                f"{cells.shape[1]} in {self.dimension}. Name the type that they are."
+            )
+        return Block(kind, elements, np.ascontiguousarray(cells[:, :count]), self.points)
 
 
-@cache
+# Released names for the brick and the quadrilateral. An `ElementType` gives the same for every type.
+REFERENCE_NODES = {2: element_type("CPE8R").nodes, 3: element_type("C3D20R").nodes}
+
+
 def gauss_points(dimension: int) -> Floats:
-    """The reduced rule: two points along each axis, each of weight 1, in Abaqus's order."""
-    return (2.0 * np.indices((2,) * dimension).reshape(dimension, -1)[::-1].T - 1) / np.sqrt(3)
+    """The integration points of CPE8R or C3D20R."""
+    return element_type("CPE8R" if dimension == 2 else "C3D20R").quadrature[0]
 
 
 def shape_functions(local: Floats, linear: bool = False) -> tuple[Floats, Floats]:
-    """Shape functions (points, nodes) and their gradients (points, nodes, d) at points of the reference cell."""
-    from skfem import ElementHex1, ElementHexS2, ElementQuadS2
-
-    dimension = local.shape[1]
-    element = ElementQuadS2() if dimension == 2 else ElementHex1() if linear else ElementHexS2()
-    nodes = REFERENCE_NODES[dimension][: len(element.doflocs)]
-    # scikit-fem's cell is [0, 1]^d, and it numbers the nodes in its own way.
-    order = np.abs(nodes[:, None] - (2 * element.doflocs - 1)).sum(axis=2).argmin(axis=1)
-    values, gradients = zip(*(element.lbasis((local.T + 1) / 2, node) for node in order), strict=True)
-    return np.array(values).T, np.ascontiguousarray(np.transpose(gradients, (2, 0, 1))) / 2
+    """The shape functions of CPE8R, C3D20R or, if `linear`, C3D8."""
+    return element_type("CPE8R" if local.shape[1] == 2 else "C3D8" if linear else "C3D20R").shape_functions(local)

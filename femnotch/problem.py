@@ -10,7 +10,6 @@ import numpy as np
 
 from femnotch.arguments import checked
 from femnotch.arrays import Booleans, Floats, Integers, Values
-from femnotch.errors import warn
 from femnotch.materials import Material
 from femnotch.mesh import Mesh
 
@@ -86,8 +85,8 @@ class Problem:
     def __post_init__(self) -> None:
         if isinstance(self.materials, Material):
             object.__setattr__(self, "materials", (self.materials,))
-        if self.mesh.plane_stress and not self.plane_stress:
-            warn("The mesh was built for plane stress, but is solved in plane strain. Set plane_stress=True.")
+        if all(block.element_type.stress_state == "plane-stress" for block in self.mesh.blocks):
+            object.__setattr__(self, "plane_stress", True)
 
     def prescribed(self) -> tuple[Booleans, Floats, Floats, Floats]:
         """As (nodes, d): which unknowns are free; the others' starts and rates; the forces for a unit of drive."""

@@ -8,37 +8,36 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from femnotch.arrays import Booleans, Floats, Integers
-from femnotch.faces import face_nodes, outer_face_nodes, outer_faces
+from femnotch.faces import Faces, all_faces, face_sizes, outer_faces
 from femnotch.mesh import Mesh
 
 # A face or an edge that is this small beside the one opposite it has no size, but for a deck's rounding.
 COLLAPSED = 1e-4
 
 
-def _collapsed(mesh: Mesh) -> Booleans:
-    """For each element's faces, as (elements, local axes, sides)."""
-    d = mesh.dimension
-    table = np.array([[face_nodes(d, axis, side)[: 2 * d - 2] for side in (-1, 1)] for axis in range(d)])
-    corners = np.moveaxis(mesh.points[mesh.cells[:, table]], 3, 0)
-    spans = corners[1] - corners[0] if d == 2 else np.cross(corners[2] - corners[0], corners[3] - corners[1])
-    sizes = np.linalg.norm(spans, axis=-1)
-    return sizes < COLLAPSED * sizes[..., ::-1]
+def _is_collapsed(mesh: Mesh, faces: Faces) -> Booleans:
+    """Whether each face has no size beside the one opposite it. Only quadrilaterals and bricks have such pairs."""
+    collapsed = np.zeros(len(faces.elements), bool)
+    for block in mesh.blocks:
+        table = block.element_type.faces
+        sizes = face_sizes(mesh.points, block.cells[:, table])
+        is_opposite = np.array([[not set(one) & set(other) for other in table] for one in table])
+        own = np.isin(faces.elements, block.elements)
+        rows = np.searchsorted(block.elements, faces.elements[own])
+        collapsed[own] = (sizes < COLLAPSED * sizes @ is_opposite)[rows, faces.numbers[own]]
+    return collapsed
 
 
 def surface(mesh: Mesh) -> Integers:
     """The nodes of each outer face that is not collapsed."""
-    cell, axis, side = outer_faces(mesh)
-    return outer_face_nodes(mesh)[~_collapsed(mesh)[cell, axis, (side + 1) // 2]]
+    faces = outer_faces(mesh)
+    return faces.nodes[~_is_collapsed(mesh, faces)]
 
 
 def collapsed_faces(mesh: Mesh) -> Integers:
     """The corner nodes of each collapsed face, be it an outer one or not."""
-    d = mesh.dimension
-    found = [
-        mesh.cells[cell, face_nodes(d, axis, 2 * side - 1)[: 2 * d - 2]]
-        for cell, axis, side in np.argwhere(_collapsed(mesh)).tolist()
-    ]
-    return np.array(found, int).reshape(-1, 2 * d - 2)
+    faces = all_faces(mesh)
+    return faces.nodes[_is_collapsed(mesh, faces), : 2 * mesh.dimension - 2]
 
 
 def tolerance_of(points: Floats, faces: Integers) -> float:

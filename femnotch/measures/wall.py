@@ -3,7 +3,6 @@
 import numpy as np
 
 from femnotch.arrays import Floats
-from femnotch.faces import face_nodes
 from femnotch.mesh import Mesh
 
 
@@ -33,6 +32,6 @@ def mid_wall(mesh: Mesh) -> Mesh | None:
     """A tube's mid-wall laid flat, as a plane mesh with the same node numbers, for pictures. None if it is no tube."""
     if not (radius := mean_radius(mesh)) or mesh.linear:
         return None
-    faces = mesh.cells[:, face_nodes(3, 2, -1)]
+    faces = mesh.cells[:, mesh.element_type.faces[0]]
     faces = faces[np.isin(faces, mesh.nodes("MIDWALL")).all(axis=1)]
     return Mesh(unrolled(mesh.points, radius)[:, :2], faces, mesh.node_sets)

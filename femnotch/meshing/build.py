@@ -52,7 +52,7 @@ def build_mesh(
     plane = geometry.plane_mesh(specimen, fineness, supports)
     mesh = extrude(plane, geometry.levels(specimen, fineness)) if dimension == "3d" else plane
     mesh = geometry.shaped(specimen, mesh) if hasattr(geometry, "shaped") else mesh
-    return replace(mesh, plane_stress=True) if dimension == "plane-stress" else mesh
+    return replace(mesh, element_types="CPS8R") if dimension == "plane-stress" else mesh
 
 
 def build_fixture(specimen: object, mesh: Mesh, material: Material, supports: str = "rollers") -> Fixture:

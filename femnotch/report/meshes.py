@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from femnotch.arrays import Floats, Integers
-from femnotch.faces import outer_face_nodes
+from femnotch.faces import outer_faces
 from femnotch.mesh import Mesh
 
 _RIM = [0, 4, 1, 5, 2, 6, 3, 7]
@@ -93,7 +93,7 @@ def _section(mesh: Mesh) -> Integers:
 
 def _faces(mesh: Mesh) -> Integers:
     """The outer faces with 8 nodes each. Where there are no mid-side nodes, the corners stand in for them."""
-    return np.tile(outer_face_nodes(mesh), 1 + mesh.linear)
+    return np.tile(outer_faces(mesh).nodes, 1 + mesh.linear)
 
 
 def _root(mesh: Mesh, points: Floats, section: Integers) -> tuple[Floats, float]:

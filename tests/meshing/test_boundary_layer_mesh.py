@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from femnotch import InputError
-from femnotch.faces import outer_face_nodes
+from femnotch.faces import outer_faces
 from femnotch.materials import Material
 from femnotch.mesh import gauss_points
 from femnotch.meshing import build_fixture, build_mesh, check_meshable, quality
@@ -19,7 +19,7 @@ def test_the_half_disc_is_sound_at_any_scale(radius, density):
     np.testing.assert_allclose(points[mesh.nodes("ROOT")], [[1, 0]])
     assert distance[mesh.nodes("OUTER")] == pytest.approx(1e5)
 
-    free = np.setdiff1d(outer_face_nodes(mesh), np.union1d(mesh.nodes("OUTER"), mesh.nodes("LIGAMENT")))
+    free = np.setdiff1d(outer_faces(mesh).nodes, np.union1d(mesh.nodes("OUTER"), mesh.nodes("LIGAMENT")))
     assert np.where(points[free, 0] > 0, distance[free], points[free, 1]) == pytest.approx(1, rel=1e-9)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from femnotch.errors import InputError
-from femnotch.faces import outer_face_nodes, pressure_forces
+from femnotch.faces import outer_faces, pressure_forces
 from femnotch.meshing import build_mesh, check_meshable, quality
 from femnotch.specimens import Ct, Pipe, Senb, Sent
 
@@ -54,7 +54,7 @@ def test_pipe_is_round_and_so_is_its_root(diameter, depth, radius, density):
     np.testing.assert_allclose(distance[mesh.nodes("BORE")], diameter / 2 - 10)
     assert distance.max() == pytest.approx(diameter / 2)
     assert area(mesh) == pytest.approx(np.pi * 5 * (diameter - 10) - notch_area(depth, radius), rel=1e-3)
-    surface = mesh.points[np.unique(outer_face_nodes(mesh))]
+    surface = mesh.points[np.unique(outer_faces(mesh).nodes)]
     root = surface[(surface[:, 0] >= depth - radius) & (surface[:, 0] <= depth) & (surface[:, 1] <= 1.01 * radius)]
     np.testing.assert_allclose(np.linalg.norm(root - (depth - radius, 0), axis=1), radius, atol=1e-9)
     np.testing.assert_allclose(pressure_forces(mesh, "BORE").sum(axis=0), [0, diameter - 20], atol=1e-9)

@@ -4,7 +4,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from femnotch import InputError
-from femnotch.faces import outer_face_nodes
+from femnotch.faces import outer_faces
 from femnotch.materials import Material
 from femnotch.mesh import gauss_points
 from femnotch.meshing import build_fixture, build_mesh, check_meshable, quality
@@ -47,7 +47,7 @@ def test_every_bar_in_range_has_a_sound_mesh_with_its_sets(bar, density, support
     assert width * length - area == pytest.approx(notch_area(bar), rel=1e-4, abs=1e-12 * area)
 
     # A hanging node or a slit would add to the outline.
-    start, end, middle = mesh.points[outer_face_nodes(mesh)].swapaxes(0, 1)
+    start, end, middle = mesh.points[outer_faces(mesh).nodes].swapaxes(0, 1)
     outline = np.linalg.norm([middle - start, end - middle], axis=2).sum()
     assert outline == pytest.approx(2 * (width + length) - (2 - np.pi / 2) * radius, abs=0.004 * radius + 1e-10 * width)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from femnotch.errors import InputError
-from femnotch.faces import outer_face_nodes
+from femnotch.faces import outer_faces
 from femnotch.meshing import build_mesh, check_meshable, quality
 from femnotch.specimens import Tube
 
@@ -30,7 +30,7 @@ def test_the_mesh_is_half_of_the_tube(tube):
     assert (np.ptp(y), np.ptp(np.hypot(x, z))) == pytest.approx((0, tube.thickness))
     np.testing.assert_allclose(mesh.points[mesh.nodes("MOUTH"), 1], [-radius, radius], atol=1e-9)
     # The two sides are joined: the only faces in the notch's plane are a crack's own.
-    faces = mesh.points[outer_face_nodes(mesh)]
+    faces = mesh.points[outer_faces(mesh).nodes]
     flat = faces[np.abs(faces[..., 1]).max(axis=1) < 1e-9]
     assert bool(len(flat)) == (radius == 0)
     assert np.all(np.arctan2(flat[..., 0], flat[..., 2]) < tube.half_angle + 1e-9)

@@ -6,7 +6,7 @@ import numpy as np
 
 from femnotch.arrays import Floats, Integers
 from femnotch.errors import InputError
-from femnotch.faces import outer_face_nodes, outer_faces
+from femnotch.faces import outer_faces
 from femnotch.mesh import REFERENCE_NODES, Mesh
 from femnotch.problem import Constraint, Problem, Roller
 
@@ -14,11 +14,8 @@ ARC = np.radians(150)
 ARC_CELLS = 20
 # Contact pressure for each overclosure, in Young's moduli for each radius: a roller sinks in by about 2e-4 radii.
 PENALTY = 50
-# The deck's number for the face on each local axis and side.
-FACE_NUMBERS = {
-    2: {(1, -1): 1, (0, 1): 2, (1, 1): 3, (0, -1): 4},
-    3: {(2, -1): 1, (2, 1): 2, (1, -1): 3, (0, 1): 4, (1, 1): 5, (0, -1): 6},
-}
+# The deck's number for an arc's outer face, by the mesh's dimension.
+OUTSIDE = {2: 2, 3: 4}
 
 
 def roller_set(index: int) -> str:
@@ -41,7 +38,7 @@ def with_roller_bodies(problem: Problem) -> Problem:
     cell_materials[: len(mesh.cells)] = 0 if problem.cell_materials is None else problem.cell_materials
     return replace(
         problem,
-        mesh=Mesh(points, cells, sets),
+        mesh=Mesh(points, cells, sets, mesh.element_types),
         fixture=replace(fixture, constraints=tuple(constraints), rollers=()),
         materials=(*problem.materials, replace(problem.materials[0], flow_curve=None)),
         cell_materials=cell_materials,
@@ -50,18 +47,18 @@ def with_roller_bodies(problem: Problem) -> Problem:
 
 def contact_cards(problem: Problem) -> list[str]:
     """The surfaces and contact pairs between a problem's mesh and the bodies of `with_roller_bodies`."""
-    mesh, numbers, lines = problem.mesh, FACE_NUMBERS[problem.mesh.dimension], []
+    mesh, lines = problem.mesh, []
     for index, roller in enumerate(problem.fixture.rollers):
-        touched = np.isin(outer_face_nodes(mesh), mesh.nodes(roller.node_set)).all(axis=1)
-        if not touched.any():
+        touched = outer_faces(mesh).within(mesh.nodes(roller.node_set))
+        if not touched.elements.size:
             raise InputError(f"the set {roller.node_set} holds no whole face for its roller to touch. Widen the set.")
         name, first = roller_set(index), len(mesh.cells) + index * ARC_CELLS + 1
-        faces = np.column_stack(outer_faces(mesh))[touched].tolist()
+        faces = zip(touched.elements, touched.numbers, strict=True)
         lines += [
             f"*SURFACE, NAME={name}_TOUCHED, TYPE=ELEMENT",
-            *(f"{cell + 1}, S{numbers[axis, side]}" for cell, axis, side in faces),
+            *(f"{cell + 1}, S{number + 1}" for cell, number in faces),
             f"*SURFACE, NAME={name}_OUTSIDE, TYPE=ELEMENT",
-            *(f"{first + cell}, S{numbers[0, 1]}" for cell in range(ARC_CELLS)),
+            *(f"{first + cell}, S{OUTSIDE[mesh.dimension]}" for cell in range(ARC_CELLS)),
             f"*SURFACE INTERACTION, NAME={name}_CONTACT",
             "*SURFACE BEHAVIOR, PRESSURE-OVERCLOSURE=LINEAR",
             f"{PENALTY * problem.materials[0].youngs_modulus / roller.radius:.6e}",

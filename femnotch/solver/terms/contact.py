@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from femnotch.arrays import Floats
+from femnotch.arrays import Floats, Integers
+from femnotch.elements import Block
 from femnotch.errors import InputError
-from femnotch.faces import face_nodes, outer_faces
-from femnotch.mesh import shape_functions
+from femnotch.faces import outer_faces
 from femnotch.problem import Problem, Roller
 from femnotch.solver.cholesky.dissection import cell_unknowns
 
@@ -27,19 +27,14 @@ class Contact:
         mesh, d = problem.mesh, problem.mesh.dimension
         self.roller, self.finite = roller, problem.finite_strain
         self.stiffness = STIFFNESS * problem.materials[0].youngs_modulus / roller.radius
-        inside = np.zeros(len(mesh.points), bool)
-        inside[mesh.nodes(roller.node_set)] = True
-        outer = np.column_stack(outer_faces(mesh))
-        faces = [
-            (cell, axis, side)
-            for cell, axis, side in outer[inside[mesh.cells[outer[:, 0]]].any(axis=1)].tolist()
-            if inside[mesh.cells[cell, face_nodes(d, axis, side)]].all()
-        ]
+        faces = outer_faces(mesh).within(mesh.nodes(roller.node_set)).by_type(mesh)
         if not faces:
             raise InputError(f"the set {roller.node_set} holds no whole face for its roller to touch.")
-        self.all_cells = np.array([face[0] for face in faces])
+        self.all_cells = np.concatenate([block.elements for block, _ in faces])
         self.nodes = mesh.cells[self.all_cells]
-        self.shapes, self.areas = _face_rules(problem, faces)
+        rules = [_face_rules(block, face) for block, face in faces]
+        self.shapes, self.areas = (np.concatenate(parts) for parts in zip(*rules, strict=True))
+        self.areas *= problem.thickness if d == 2 else 1
         self.places = self.shapes @ mesh.points[self.nodes][..., :2] - roller.centre
         towards = self.places.reshape(-1, 2)[np.linalg.norm(self.places, axis=2).argmin()]
         self.first_normal = np.eye(2)[np.abs(towards).argmax()] * np.sign(towards)
@@ -82,27 +77,30 @@ class Contact:
         np.add.at(product, self.unknowns.ravel(), (self.matrices @ vector[self.unknowns][..., None]).ravel())
 
 
-def _face_rules(problem: Problem, faces: list[tuple[int, int, int]]) -> tuple[Floats, Floats]:
-    """Shape functions (faces, points, nodes) and areas (faces, points) at each face's contact points."""
-    mesh, d = problem.mesh, problem.mesh.dimension
+def _face_rules(block: Block, face: int) -> tuple[Floats, Floats]:
+    """Shape functions (elements, points, nodes) and areas (elements, points) at the contact points of one face."""
+    kind, points = block.element_type, block.points[block.cells]
     pairs = ROLLING_POINTS // 2
-    rolling = (np.arange(1 - pairs, pairs, 2)[:, None] + leggauss(2)[0]).ravel() / pairs
-    across, weights = leggauss(3) if d == 3 else (np.zeros(1), np.array([problem.thickness]))
-    weights = np.tile(weights / pairs, ROLLING_POINTS)
-    centre_slopes = shape_functions(np.zeros((1, d)))[1][0]
-    rules, shapes, areas = {}, [], []
-    for cell, axis, side in faces:
-        points = mesh.points[mesh.cells[cell]]
-        # In 3D the face's axis that lies most along z goes last.
-        axes = sorted(set(range(d)) - {axis}, key=lambda other: abs(points[:, -1] @ centre_slopes[:, other]))
-        if (key := (*axes, side)) not in rules:
-            local = np.full((len(weights), d), float(side))
-            local[:, axes] = np.column_stack([np.repeat(rolling, len(across)), np.tile(across, len(rolling))])[
-                :, : d - 1
-            ]
-            rules[key] = shape_functions(local)
-        values, slopes = rules[key]
-        edges = points.T @ slopes[:, :, axes]
-        shapes.append(values)
-        areas.append(weights * np.sqrt(np.linalg.det(edges.swapaxes(1, 2) @ edges)))
-    return np.array(shapes), np.array(areas)
+    rolling = (np.arange(pairs)[:, None] + (leggauss(2)[0] + 1) / 2).ravel() / pairs
+    if kind.dimension == 2:
+        start, end = kind.nodes[kind.faces[face, :2]]
+        values, slopes = kind.shape_functions(start + rolling[:, None] * (end - start))
+        lengths = np.linalg.norm(slopes @ (end - start) @ points, axis=2)
+        return np.broadcast_to(values, (len(points), *values.shape)), lengths / ROLLING_POINTS
+    across, weights = leggauss(3)
+    u, v = np.repeat(rolling, 3)[:, None], np.tile((across + 1) / 2, ROLLING_POINTS)[:, None]
+    weights = np.tile(weights / 2, ROLLING_POINTS) / ROLLING_POINTS
+
+    def rule(corners: Integers) -> tuple[Floats, Floats]:
+        a, b, c, d = kind.nodes[corners]
+        values, slopes = kind.shape_functions((1 - v) * (a + u * (b - a)) + v * (d + u * (c - d)))
+        axes = (1 - v) * (b - a) + v * (c - d), (1 - u) * (d - a) + u * (c - b)
+        along_u, along_v = (np.einsum("pna,pa->pn", slopes, axis) @ points for axis in axes)
+        return values, weights * np.linalg.norm(np.cross(along_u, along_v), axis=2)
+
+    # The few points go along whichever of the face's sides lies most along the roller.
+    corners = kind.faces[face, :4]
+    a, b, c, d = points[:, corners, 2].T
+    is_turned = np.abs(b - a + c - d) > np.abs(d - a + c - b)
+    (values, areas), (turned_values, turned_areas) = rule(corners), rule(corners[[0, 3, 2, 1]])
+    return np.where(is_turned[:, None, None], turned_values, values), np.where(is_turned[:, None], turned_areas, areas)

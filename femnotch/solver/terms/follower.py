@@ -3,9 +3,12 @@
 import numpy as np
 
 from femnotch.arrays import Floats
-from femnotch.faces import EDGE_SLOPES, face_nodes, outer_faces
+from femnotch.faces import outer_faces
 from femnotch.problem import Pressure, Problem
 from femnotch.solver.cholesky.dissection import cell_unknowns
+
+# ∫ Ni·dNj along an edge whose nodes are (start, end, middle).
+EDGE_SLOPES = np.array([[-3, -1, 4], [1, 3, -4], [-4, 4, 0]]) / 6
 
 
 class Follower:
@@ -17,10 +20,8 @@ class Follower:
 
     def __init__(self, problem: Problem, pressure: Pressure) -> None:
         mesh = problem.mesh
-        cells, axes, sides = outer_faces(mesh)
-        edges = np.array([face_nodes(2, axis, side) for axis, side in zip(axes, sides, strict=True)])
-        wet = np.isin(mesh.cells[cells[:, None], edges], mesh.nodes(pressure.node_set)).all(axis=1)
-        self.cells, edges = cells[wet], edges[wet]
+        wet = outer_faces(mesh).within(mesh.nodes(pressure.node_set))
+        self.cells, edges = wet.elements, mesh.element_type.faces[wet.numbers]
         self.unknowns = cell_unknowns(mesh.cells[self.cells], 2)
         turning = np.zeros((len(edges), 8, 8))
         turning[np.arange(len(edges))[:, None, None], edges[:, :, None], edges[:, None]] = EDGE_SLOPES - EDGE_SLOPES.T
