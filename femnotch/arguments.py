@@ -1,4 +1,4 @@
-"""The numbers that a public call is given: lists become arrays, and anything doubtful gets a message."""
+"""Checks on the arguments of public calls: lists become arrays, and implausible values get a warning."""
 
 import functools
 import inspect
@@ -11,7 +11,7 @@ import numpy as np
 
 from femnotch.arrays import Booleans, Floats
 from femnotch.errors import InputError, UnitWarning, warn
-from femnotch.plausible import doubts
+from femnotch.plausible import implausible_values
 
 _UNITS = "mm, N, MPa, °C, MPa√m or kJ/m²"
 Checked = TypeVar("Checked", bound=Callable[..., Any])
@@ -28,30 +28,30 @@ def checked(target: Checked) -> Checked:
     array([2., 4.])
     """
     if not inspect.isclass(target):
-        return _wrapped(target)
+        return _with_checks(target)
     for name, member in list(vars(target).items()):
         if inspect.isfunction(member) and (name == "__init__" or not name.startswith("_")):
-            setattr(target, name, _wrapped(member))
+            setattr(target, name, _with_checks(member))
     return target
 
 
-def _wrapped(function: Any) -> Any:
+def _with_checks(function: Any) -> Any:
     parameters = inspect.signature(function).parameters
     kinds = {name: kind for name, each in parameters.items() if (kind := _kind(each.annotation))}
     if not kinds:
         return function
     optional = {
-        name for name, each in parameters.items() if each.default is None or NoneType in _choices(each.annotation)
+        name for name, each in parameters.items() if each.default is None or NoneType in _union_members(each.annotation)
     }
     # What `**loads: Values` says of the names that it takes.
     others = next((kinds.get(name) for name, each in parameters.items() if each.kind == each.VAR_KEYWORD), None)
     names = list(parameters)
 
     @functools.wraps(function)
-    def call(*placed: Any, **named: Any) -> Any:
+    def call(*args: Any, **kwargs: Any) -> Any:
         numbers: dict[str, Any] = {}
 
-        def taken(name: str, value: Any) -> Any:
+        def converted(name: str, value: Any) -> Any:
             kind = kinds.get(name, None if name in parameters else others)
             if kind is None or (value is None and name in optional):
                 return value
@@ -60,32 +60,34 @@ def _wrapped(function: Any) -> Any:
             numbers[name] = _as_numbers(name, value)
             return numbers[name]
 
-        placed = (*map(taken, names, placed), *placed[len(names) :])
-        named = {name: taken(name, value) for name, value in named.items()}
+        args = tuple(map(converted, names, args)) + args[len(names) :]
+        kwargs = {name: converted(name, value) for name, value in kwargs.items()}
         try:
-            result = function(*placed, **named)
+            result = function(*args, **kwargs)
         except InputError:
             raise
         except (TypeError, ValueError, IndexError):
             _explain_shapes(numbers, kinds)
             raise
-        for doubt in doubts(numbers):
-            warn(doubt, UnitWarning)
+        for message in implausible_values(numbers):
+            warn(message, UnitWarning)
         return result
 
     return call
 
 
-def _choices(annotation: Any) -> tuple[Any, ...]:
+def _union_members(annotation: Any) -> tuple[Any, ...]:
     return get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
 
 
 def _kind(annotation: Any) -> str | None:
     """Whether an argument is an "array" of numbers, "flags" or one "number"; None for anything else."""
-    choices = _choices(annotation)
+    choices = _union_members(annotation)
     if Booleans in choices or bool in choices:
         return "flags"
-    return "array" if Floats in choices else "number" if float in choices else None
+    if Floats in choices:
+        return "array"
+    return "number" if float in choices else None
 
 
 def _as_flags(name: str, value: Any) -> Any:

@@ -12,7 +12,7 @@ import sys
 import traceback
 from contextlib import closing
 from pathlib import Path
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -39,7 +39,7 @@ def _options(
 
 
 def _say(text: str, err: bool = False) -> None:
-    """Titles, names and cells reach the terminal as text, never as its control codes."""
+    """Text from the user's files reaches the terminal as plain characters, never as its control codes."""
     typer.echo(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text), err=err)
 
 
@@ -61,19 +61,20 @@ def run(
     _defer_unused_numpy()
     from femnotch import commands
 
-    # A batch system ends a job with this signal, so it saves the steps as Ctrl-C does.
+    # A batch system ends a job with this signal, so it saves the solved increments as Ctrl-C does.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with closing(ProgressLine()) as progress:
-            where: dict[str, Any] = {"threads": threads, "jobs": jobs, "scheduler": scheduler}
-            result = commands.run(study, output, report=report, progress=progress, **where)
+            result = commands.run(
+                study, output, report=report, progress=progress, threads=threads, jobs=jobs, scheduler=scheduler
+            )
     except KeyboardInterrupt:
-        _say("Stopped. What was solved is kept: run the same command to carry on.", err=True)
+        _say("Stopped. What was solved is kept: run the same command to continue.", err=True)
         raise typer.Exit(130) from None
     finally:
         signal.signal(signal.SIGTERM, previous)
     _warn(result.warnings)
-    for text in (*result.answers, *result.study.unused_notes()):
+    for text in [*result.answers, *result.study.unused_notes()]:
         _say(text)
     if result.other_models:
         _say(f"In {output / 'models'} from earlier runs, and no part of this one: {', '.join(result.other_models)}")
@@ -95,7 +96,7 @@ def check(study: StudyFile) -> None:
     width = max(map(len, sizes), default=0)
     for name, size in sizes.items():
         memory = f"about {size.memory_bytes / 1e9:.2f} GB"
-        typer.echo(f"{name:{width}}  {size.cells:>7,} cells  {size.dofs:>9,} unknowns  {memory}")
+        typer.echo(f"{name:{width}}  {size.cells:>7,} elements  {size.dofs:>9,} unknowns  {memory}")
     typer.echo(f"{study} is valid.")
 
 
@@ -121,7 +122,8 @@ def mesh(study: StudyFile, output: Output = Path("results")) -> None:
     from femnotch import commands
 
     for name, quality in commands.mesh_study(study, output).items():
-        facts = ", ".join(f"{key.replace('_', ' ')} {value:.6g}" for key, value in vars(quality).items())
+        labels = {key: key.replace("_", " ").replace("cell", "element") for key in vars(quality)}
+        facts = ", ".join(f"{labels[key]} {value:.6g}" for key, value in vars(quality).items())
         typer.echo(f"{output / name}.vtu and .png: {facts}")
 
 
@@ -171,21 +173,26 @@ def tensile(
     """Reduce a tensile test to properties and a flow curve."""
     import json
 
-    from femnotch.tensile_command import as_text, pairs, tensile
+    from femnotch.tensile_command import as_text, channel_choices, tensile
 
+    if output is None and not as_json:
+        output = Path("results")
     result = tensile(
         file,
-        output or (None if as_json else "results"),
+        output,
         area=area,
         gauge_length=gauge_length,
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
-        columns=pairs("--column", column),
-        units=pairs("--unit", unit),
+        columns=channel_choices("--column", column),
+        units=channel_choices("--unit", unit),
     )
-    _warn([] if as_json else result["warnings"])
-    _say(json.dumps(result) if as_json else as_text(result))
+    if as_json:
+        _say(json.dumps(result))
+    else:
+        _warn(result["warnings"])
+        _say(as_text(result))
 
 
 def _defer_unused_numpy() -> None:
@@ -210,7 +217,7 @@ def _out_of_memory(error: Exception) -> NoReturn:
 def main() -> None:
     # The solver brings its own threads; BLAS's idle ones would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # The libraries make half a million lasting objects. Sweeping them, as they load and at exit, takes half a second.
+    # The libraries make half a million lasting objects. Collecting garbage among them takes half a second.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
@@ -228,6 +235,8 @@ def main() -> None:
             _out_of_memory(error)
         place = f" {error.filename}" if error.filename else ""
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        fix = "Free some space and run again; what was saved is kept." if full else "Check the path and its rights."
+        fix = (
+            "Free some space and run again; what was saved is kept." if full else "Check the path and its permissions."
+        )
         _say(f"error: cannot write or read{place}: {error.strerror or error}. {fix}", err=True)
         sys.exit(2)

@@ -8,11 +8,23 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the cause and the fix."""
+    """Input that cannot be used. The message names the cause and the fix.
+
+    >>> from femnotch.cleavage import MasterCurve
+    >>> try:
+    ...     MasterCurve(t0=-80).toughness(-80, probability=5)
+    ... except InputError as error:
+    ...     print(error)
+    a probability must lie between 0 and 1: give 0.05 for 5 %.
+    """
 
 
 class RangeWarning(UserWarning):
-    """A result that lies outside the range of its method, or rests on too little."""
+    """A result that lies outside its method's range of validity, or rests on too few data.
+
+    A study collects these for its summary and its report. To make a script stop at one, call
+    `warnings.simplefilter("error", femnotch.RangeWarning)`.
+    """
 
 
 class UnitWarning(RangeWarning):

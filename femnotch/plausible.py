@@ -18,16 +18,24 @@ LEAST_T_STRESS = -1.5
 # No solid stays elastic beyond this strain.
 LARGEST_YIELD_STRAIN = 0.2
 
+
+def _between(limits: tuple[float, float], unit: str = "") -> tuple[float, float, str]:
+    low, high = limits
+    return low, high, f"{unit}from {low} to {high}"
+
+
+# For each name of an argument: its lowest and highest value, and how a message puts that.
 _ABOVE_ZERO = (math.ulp(0), math.inf, "above zero")
 _RANGES = {
-    "m": (*WEIBULL_MODULI, "from {} to {}".format(*WEIBULL_MODULI)),
-    "confidence": (*CONFIDENCES, "from {} to {}".format(*CONFIDENCES)),
-    "poisson_ratio": (0, 0.5, "from 0 to 0.5"),
+    "m": _between(WEIBULL_MODULI),
+    "confidence": _between(CONFIDENCES),
+    "poisson_ratio": _between((0, 0.5)),
     "threshold_stress": (0, math.inf, "of zero or more"),
     "tolerance": (0, 1, "from 0 to 1: 0.1 for 10 %"),
     "stress_ratio": (LEAST_T_STRESS, math.inf, f"of {LEAST_T_STRESS} or more: a stress over the yield stress"),
     "notch_radius": (0, math.inf, "of zero or more"),
-    **dict.fromkeys(("temperature", "t0"), (*TEMPERATURES, "in °C, from {} to {}".format(*TEMPERATURES))),
+    "temperature": _between(TEMPERATURES, "in °C, "),
+    "t0": _between(TEMPERATURES, "in °C, "),
     **dict.fromkeys(("yield_stress", "toughness", "critical_distance", "inherent_strength"), _ABOVE_ZERO),
     **dict.fromkeys(("thickness", "reference_thickness", "ligament", "gamma", "exponent"), _ABOVE_ZERO),
 }
@@ -43,6 +51,7 @@ def modulus_unit(modulus: Values) -> str | None:
 
 
 def strength_doubt(modulus: Values, yield_stress: Values) -> str | None:
+    """A message if the modulus and the yield stress seem to be in different units, and else None."""
     if np.any(np.greater(yield_stress, LARGEST_YIELD_STRAIN * modulus)):
         return (
             f"youngs_modulus ({np.min(modulus):g}) is too small beside the yield stress ({np.max(yield_stress):g}). "
@@ -51,10 +60,11 @@ def strength_doubt(modulus: Values, yield_stress: Values) -> str | None:
     return None
 
 
-def doubts(values: Mapping[str, Any]) -> Iterator[str]:
+def implausible_values(values: Mapping[str, Any]) -> Iterator[str]:
     """A sentence for each of these named numbers or arrays that is unlikely to be meant."""
     for name in values.keys() & _RANGES.keys():
-        value, (low, high, words) = values[name], _RANGES[name]
+        value = values[name]
+        low, high, words = _RANGES[name]
         if isinstance(value, float | int) and low <= value <= high:
             continue
         if (outside := np.less(value, low) | np.greater(value, high)).any():
@@ -63,5 +73,5 @@ def doubts(values: Mapping[str, Any]) -> Iterator[str]:
         return
     if unit := modulus_unit(modulus):
         yield f"youngs_modulus is {np.max(modulus):g}, which looks like {unit}. It is taken as MPa."
-    elif "yield_stress" in values and (doubt := strength_doubt(modulus, values["yield_stress"])):
-        yield doubt
+    elif "yield_stress" in values and (message := strength_doubt(modulus, values["yield_stress"])):
+        yield message

@@ -12,21 +12,22 @@ class ProgressLine:
 
     def __init__(self) -> None:
         self.terminal = sys.stderr.isatty()
-        self.shares: dict[str, float | None] = {}
+        self.fractions: dict[str, float | None] = {}
         self.starts: dict[str, float] = {}
         self.began = self.shown = time.monotonic()
 
-    def __call__(self, name: str, share: float | None) -> None:
+    def __call__(self, name: str, fraction: float | None) -> None:
+        """Note the `fraction` of the model `name` that is solved: None while it waits, and 1 once it has ended."""
         now = time.monotonic()
-        if share == 1 and self.shares.get(name, 1) == 1:
+        if fraction == 1 and self.fractions.get(name, 1) == 1:
             self._write(f"{name}: stored", "\n")
             return
-        if all(each == 1 for each in self.shares.values()):
-            self.shares, self.starts, self.began, self.shown = {}, {}, now, now
-        self.shares[name] = share
-        if share is not None:
+        if all(each == 1 for each in self.fractions.values()):
+            self.fractions, self.starts, self.began, self.shown = {}, {}, now, now
+        self.fractions[name] = fraction
+        if fraction is not None:
             self.starts.setdefault(name, now)
-        if share == 1:
+        if fraction == 1:
             self._write(f"{name}: ended after {_duration(now - self.starts[name])}", "\n")
         elif self.terminal:
             self._write(self._status(now)[: shutil.get_terminal_size().columns - 1], "")
@@ -38,16 +39,23 @@ class ProgressLine:
         self._write("", "")
 
     def _status(self, now: float) -> str:
-        shares, spent = list(self.shares.values()), now - self.began
-        done = sum(share or 0 for share in shares) / len(shares)
+        fractions, spent = list(self.fractions.values()), now - self.began
+        done = sum(fraction or 0 for fraction in fractions) / len(fractions)
         line = f"[{'#' * int(12 * done):-<12}] {_duration(spent)}"
-        line += f", about {_duration(spent * (1 - done) / done)} left" if done * len(shares) > 0.1 else ""
-        line += f"; {shares.count(1)} of {len(shares)} models done" * (len(shares) > 1)
-        working = [f"{name} {share:.0%}" for name, share in self.shares.items() if share is not None and share < 1]
+        if done * len(fractions) > 0.1:
+            line += f", about {_duration(spent * (1 - done) / done)} left"
+        if len(fractions) > 1:
+            line += f"; {fractions.count(1)} of {len(fractions)} models done"
+        working = [
+            f"{name} {fraction:.0%}"
+            for name, fraction in self.fractions.items()
+            if fraction is not None and fraction < 1
+        ]
         return f"{line}; {', '.join(working[:8]) or 'waiting for a worker'}"
 
     def _write(self, text: str, end: str) -> None:
-        sys.stderr.write("\r\x1b[K" * self.terminal + text + end)
+        clear_line = "\r\x1b[K" if self.terminal else ""
+        sys.stderr.write(clear_line + text + end)
         sys.stderr.flush()
 
 

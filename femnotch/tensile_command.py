@@ -40,7 +40,21 @@ def tensile(
     columns: Mapping[str, str | int] | None = None,
     units: Mapping[str, str] | None = None,
 ) -> dict[str, Any]:
-    """Reduce a tensile test to the values that `--json` prints. Any figure and flow curve go to `output`."""
+    """Reduce a testing machine's export of a tensile test, as `femnotch tensile` does.
+
+    Args:
+        file: the export, as text or a workbook.
+        output: a folder for the figure and the flow curve. Without it, nothing is written.
+        area: the original cross-section in mm², or with a unit, as "0.2 in^2". It overrules the file's.
+        gauge_length: in mm, or with a unit, as "2 in". It overrules the file's.
+        sheet, decimal, encoding: the workbook's sheet, the decimal mark and the text's encoding, where in doubt.
+        columns: a column's title or number for a channel: force, stress, strain, extension, crosshead or time.
+        units: a unit for any of those channels, which overrules the file's.
+
+    Returns:
+        What `--json` prints, with stresses in MPa and strains as fractions. A value that the record cannot support is
+        None, and "reasons" says why. docs/tensile.md lists the keys.
+    """
     if decimal not in (None, ".", ","):
         raise InputError(f"--decimal is '{decimal}'. Give '.' or ','.")
     source = TableFile(Path(file), sheet, decimal, encoding, columns or {}, units or {}, from_command=True)
@@ -54,10 +68,18 @@ def tensile(
         if name not in _OPTIONAL:
             missing.setdefault(reason, []).append(name)
     warnings += [f"No {', '.join(names)}: {reason}." for reason, names in missing.items()]
-    sizes = {"area": read.area, "gauge_length": read.gauge_length, "largest_force": read.largest_force}
     written = [] if output is None else _write(read.test, source.path, Path(output))
-    told = {"used": read.used, "reasons": read.test.reasons, "warnings": warnings, "files": list(map(str, written))}
-    return {"format": FORMAT} | read.test.properties() | sizes | told
+    return {
+        "format": FORMAT,
+        **read.test.properties(),
+        "area": read.area,
+        "gauge_length": read.gauge_length,
+        "largest_force": read.largest_force,
+        "used": read.used,
+        "reasons": read.test.reasons,
+        "warnings": warnings,
+        "files": [str(path) for path in written],
+    }
 
 
 def _size(option: str, value: float | str | None, unit: str) -> float | None:
@@ -89,7 +111,7 @@ def _write(test: TensileTest, file: Path, folder: Path) -> list[Path]:
     return written
 
 
-def pairs(option: str, texts: list[str] | None) -> dict[str, str]:
+def channel_choices(option: str, texts: list[str] | None) -> dict[str, str]:
     """The values of an option that is repeated as CHANNEL=VALUE."""
     if bare := [text for text in texts or () if "=" not in text]:
         raise InputError(f"{option} is '{bare[0]}'. Name the channel first, as in {option} \"force={bare[0]}\".")
@@ -97,6 +119,7 @@ def pairs(option: str, texts: list[str] | None) -> dict[str, str]:
 
 
 def as_text(result: dict[str, Any]) -> str:
+    """The result of `tensile`, as the command prints it."""
     lines = [f"Used {'; '.join(result['used'])}."]
     for key, (name, form) in _LINES.items():
         lines.append(f"  {name:22}{'none' if result[key] is None else form.format(result[key])}")

@@ -99,13 +99,14 @@ class Table:
         return [cell for page in self._sampled.column(column) for cell in page]
 
     def texts(self, name: str) -> list[str]:
+        """A column as text."""
         column = self.column(name)
         self.used[column] = f"{name} from '{self.header[column]}'"
         return [cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell for cell in self.cells(column)]
 
     def numbers(self, name: str, empty: float | None = None) -> Floats:
         """A column of finite numbers in the name's unit. An empty cell is an error, unless `empty` stands for it."""
-        quantity, unit = _request(name)
+        quantity, unit = _quantity_and_unit(name)
         values = self.values(self.column(name), quantity, unit, allow_empty=empty is not None)
         if empty is not None:
             values[np.isnan(values)] = empty
@@ -113,12 +114,13 @@ class Table:
 
     def scaled(self, name: str, values: Floats) -> Floats:
         """More numbers of a column, which were read in another way, in the name's unit."""
-        (quantity, wanted), column = _request(name), self.column(name)
+        (quantity, wanted), column = _quantity_and_unit(name), self.column(name)
         self.numbers(name)
         return values * (self.unit(column, quantity, wanted)[1].factor / wanted.factor if wanted else 1)
 
     def column(self, name: str) -> int:
-        columns, quantity = self._columns(name), _request(name)[0]
+        """The index, from 0, of the one column that has this name or a synonym."""
+        columns, quantity = self._columns(name), _quantity_and_unit(name)[0]
         if not columns:
             raise InputError(
                 f"{self} has no column '{name}'. Its columns are: {self.titles()}. Add '{name}' to the header line, "
@@ -127,6 +129,7 @@ class Table:
         return self.only(columns, quantity)
 
     def only(self, columns: list[int], quantity: str) -> int:
+        """The one of `columns`. Several are an error, which says how to choose."""
         if len(columns) > 1:
             titles = ", ".join(f"'{self.header[column]}' (number {column + 1})" for column in columns[:8])
             raise InputError(
@@ -136,6 +139,7 @@ class Table:
         return columns[0]
 
     def titles(self) -> str:
+        """The columns' titles, for a message."""
         return ", ".join(" ".join(title[:60].split()) for title in self.header[:40] if title)
 
     def title(self, column: int, kind: str | None = None) -> Title:
@@ -170,7 +174,8 @@ class Table:
             if np.isinf(values).any():
                 raise InputError(f"{self}: the {quantity} is too large a number. Check the column.")
             # Rounding gives 0.5 in as 12.7 mm, as the clean file has it.
-            values = np.array([float(f"{value:.13g}") for value in values]) if len(values) < 1e4 else values
+            if len(values) < 1e4:
+                values = np.array([float(f"{value:.13g}") for value in values])
         if wanted:
             extremes = np.array([np.fmin.reduce(values, initial=np.nan), np.fmax.reduce(values, initial=np.nan)])
             self.check_size(extremes * wanted.factor, column, quantity, label)
@@ -186,7 +191,7 @@ class Table:
             label, unit = (f"{label} and {beside}", None) if unit else (beside, unit_of(beside))
         if unit and unit.kind == wanted.kind:
             return label, unit
-        own = EXAMPLES[wanted.kind].split(", ")[wanted.kind == "strain"]
+        own = "mm/mm" if wanted.kind == "strain" else EXAMPLES[wanted.kind].split(", ")[0]
         fix = f"Write it in the header, as in '{quantity} ({own})', or give {self.source.how('units', own, quantity)}."
         if label or wanted.kind == "force":
             fault = f"'{label}', which is not a unit of {wanted.kind} that femnotch knows" if label else "not stated"
@@ -199,6 +204,7 @@ class Table:
         return own, Unit(wanted.kind, 1)
 
     def check_size(self, values: Floats, column: int, quantity: str, label: str) -> None:
+        """Warn of values so large or small that their unit is likely wrong."""
         low, high = PLAUSIBLE.get(quantity, (0, math.inf))
         largest = np.fmax.reduce(np.abs(values), initial=0)
         if (largest and not low <= largest <= high) or (quantity == "temperature" and np.any(values < -273.15)):
@@ -208,7 +214,7 @@ class Table:
             )
 
     def _columns(self, name: str) -> list[int]:
-        quantity, unit = _request(name)
+        quantity, unit = _quantity_and_unit(name)
         if quantity in self.source.columns:
             if not (chosen := self.chosen(quantity)):
                 wanted = str(self.source.columns[quantity])
@@ -277,14 +283,14 @@ class Table:
                 raise InputError(f"{self.where(row)}: {self.header[column]} is {found}. Give a number, such as 12.5.")
             if math.isnan(value):
                 raise InputError(
-                    f"{self.where(row)}: the {quantity} '{cell}' may have a decimal mark or a mark between thousands. "
+                    f"{self.where(row)}: the {quantity} '{cell}' may have a decimal mark or a thousands separator. "
                     f"Say which is the decimal mark with {self.source.how('decimal', ',')}."
                 )
             values[row - start], beside = value, beside or rest
         return values, beside
 
 
-def _request(name: str) -> tuple[str, Unit | None]:
+def _quantity_and_unit(name: str) -> tuple[str, Unit | None]:
     """The quantity and the unit in a name such as `j_kJ_m2`."""
     title = split_title(name)
     return title.name, title.unit or (_STRAIN if name.endswith("_strain") else None)

@@ -7,9 +7,9 @@ import numpy as np
 from femnotch.arrays import Floats
 from femnotch.files.calculix import Printed, point_tables, stress_tensors
 
-# The shear stresses on the two sides of a notch cancel. More than this share is left if only one side is meshed.
+# The shear stresses on the two sides of a notch cancel. More than this fraction is left if only one side is meshed.
 ONE_SIDED = 0.35
-# A body is pulled if the cosine² between the load and the largest principal stress at its notch is above this.
+# A body is in tension if the cosine² between the load and the largest principal stress at its notch is above this.
 PULLED = 0.6
 
 
@@ -17,7 +17,12 @@ PULLED = 0.6
 class DatModel:
     """At the last frame, where the stress is high and the material has yielded.
 
-    `opening` is, for each axis, the mean cosine² to the largest principal stress. `thickness_stress` is σzz/σ1.
+    Attributes:
+        one_layer: whether the elements are plane ones, which CalculiX expands to one layer of bricks.
+        plane_strain: whether they also carry no out-of-plane shear.
+        thickness_stress: σzz/σ1.
+        opening: for each axis, the mean cosine² to the maximum principal stress.
+        one_sided: whether only one side of the crack plane is meshed, as in a symmetry model.
     """
 
     one_layer: bool
@@ -56,7 +61,7 @@ def dat_model(printed: Printed) -> DatModel:
 
 
 def driven_axis(printed: Printed, driven_set: str) -> int:
-    """The axis along which a set has moved farthest."""
+    """The axis along which a node set has its largest mean displacement."""
     moves = printed["displacements"]
     last = max(time for time, sets in moves.items() if driven_set.upper() in sets)
     return int(np.abs(moves[last][driven_set.upper()][:, 1:].mean(axis=0)).argmax())

@@ -73,8 +73,11 @@ class Flag:
         known = _OUTCOMES | {"": None if self.yes is None and self.strict else True}
         if self.yes is not None:
             known |= dict.fromkeys(_YES, self.yes) | dict.fromkeys(_NO, not self.yes)
-            known |= {"ok": True, "nok": False, "not ok": False} if self.yes else {"x": False, "c": False, "u": True}
-        cells = list(map(_plain, self.table.cells(self.column)))
+            if self.yes:
+                known |= {"ok": True, "nok": False, "not ok": False}
+            else:
+                known |= {"x": False, "c": False, "u": True}
+        cells = list(map(_normalised, self.table.cells(self.column)))
         # A reason may follow: "No (above the limit)".
         return [known.get(cell, known.get(re.sub(r"^(yes|no|ja|nein|oui|non) .*", r"\1", cell))) for cell in cells]
 
@@ -86,7 +89,7 @@ def find_flags(table: Table) -> list[Flag]:
         if quantity in table.source.columns:
             named[table.column(quantity)] = yes
     flags = [Flag(table, column, yes, strict=True) for column, yes in named.items()]
-    others = [flag for column in range(len(table.header)) if column not in named and (flag := _flag(table, column))]
+    others = [flag for column in range(len(table.header)) if column not in named and (flag := _as_flag(table, column))]
     for quantity in ("outcome", "censored"):
         for flag in others:
             if not flags and closeness(table.title(flag.column, "none").name, quantity):
@@ -108,7 +111,7 @@ def read_flags(table: Table) -> dict[Flag, Booleans]:
             warn(f"{fault} As it is, the column is not used, so it censors no result.")
             table.used[flag.column] = f"'{flag.title}' could not be read"
             continue
-        blank = [row for row, cell in enumerate(cells) if not _plain(cell)]
+        blank = [row for row, cell in enumerate(cells) if not _normalised(cell)]
         if blank and flag.yes and sum(map(bool, cleaved)) > len(blank):
             warn(f"{table.where(blank[0])}: {flag.title} is empty. Such results are not censored; fill in every row.")
         sense = "" if flag.yes is None else f", where {'no or 0' if flag.yes else 'yes or 1'} is censored"
@@ -118,28 +121,28 @@ def read_flags(table: Table) -> dict[Flag, Booleans]:
 
 
 def holds_yes_and_no(cells: list[str]) -> bool:
-    found = set(map(_plain, cells)) - {""}
+    found = set(map(_normalised, cells)) - {""}
     return bool(found & _YES and found & _NO) and found <= _YES | _NO
 
 
-def _flag(table: Table, column: int) -> Flag | None:
+def _as_flag(table: Table, column: int) -> Flag | None:
     title, unit = table.header[column][:200].casefold(), unit_of(table.units[column])
     if column in table.used or (unit and unit.kind != "strain"):
         return None
     for legend in _LEGENDS:
         for match in legend.finditer(title):
-            if (cleaved := _OUTCOMES.get(_plain(match["word"]))) is not None:
+            if (cleaved := _OUTCOMES.get(_normalised(match["word"]))) is not None:
                 return Flag(table, column, cleaved == (match["digit"] == "1"))
     # "Censored (0 = yes)"
-    turned = bool(re.search(r"\b(0\s*[=:]\s*yes|1\s*[=:]\s*no|yes\s*[=:]\s*0|no\s*[=:]\s*1)\b", title))
+    inverted = bool(re.search(r"\b(0\s*[=:]\s*yes|1\s*[=:]\s*no|yes\s*[=:]\s*0|no\s*[=:]\s*1)\b", title))
     letters, name = _letters(title), table.title(column, "none").name
     if re.fullmatch(_YES_IS_CLEAVAGE, letters):
-        flag = Flag(table, column, not turned)
+        flag = Flag(table, column, not inverted)
         # δ is also the symbol of an opening or a deflection.
         is_length = re.fullmatch("δ|delta|di?", letters) and None in flag.cleaved()
         return flag if any(table.cells(column)) and not is_length else None
     if re.fullmatch(_YES_IS_CENSORED, letters) or closeness(name, "censored"):
-        return Flag(table, column, turned)
+        return Flag(table, column, inverted)
     if closeness(name, "outcome"):
         return Flag(table, column, None)
     flag = Flag(table, column, None)
@@ -154,7 +157,7 @@ def _letters(title: str) -> str:
     return "".join(word for word in words(text) if word not in _FILLERS)
 
 
-def _plain(cell: str) -> str:
+def _normalised(cell: str) -> str:
     if cell.casefold() in MISSING:
         return ""
     cell = cell.replace("\ufe0f", "")

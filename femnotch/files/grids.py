@@ -1,4 +1,4 @@
-"""A text file or a workbook as rows of cells, with no thought yet for what they mean."""
+"""A text file or a workbook as rows of cells, before any is interpreted."""
 
 import csv
 import re
@@ -27,6 +27,7 @@ class Grid:
 
 
 def read_grids(path: Path, encoding: str | None = None) -> list[Grid]:
+    """One grid for a text file, or one for each sheet of a workbook."""
     data = read_bytes(path, MAX_TABLE_BYTES)
     if data.startswith(WORKBOOKS):
         return [Grid(rows, sheet=name) for name, rows in read_sheets(path, data)]
@@ -44,7 +45,7 @@ def split_text(path: Path, pieces: list[str]) -> Grid:
     first, end, rest = pieces[0].partition("\n")
     if stated := re.fullmatch(r'"?sep=(.)"?\W*', first, re.IGNORECASE):
         pieces = [end + rest, *pieces[1:]]
-    separator = stated[1] if stated and stated[1] in ",;\t|" else _separator(pieces)
+    separator = stated[1] if stated and stated[1] in ",;\t|" else _guess_separator(pieces)
     # A spreadsheet that did not split the lines saves each in quotation marks.
     quoted = all(re.fullmatch(r'"[^"]*[,;\t][^"]*"|', line) for line in lines_of(pieces))
     if quoted and sum(piece.count('"') for piece in pieces) > 2:
@@ -81,22 +82,24 @@ def _split_at_blanks(line: str) -> list[str]:
     line = line.removeprefix("#").strip()
     if '"' in line:
         return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
-    return re.split(r"\s{2,}" if "  " in line else r"\s" if line.startswith(("(", "[")) else r"\s(?![(\[])", line)
+    if "  " in line:
+        return re.split(r"\s{2,}", line)
+    return re.split(r"\s" if line.startswith(("(", "[")) else r"\s(?![(\[])", line)
 
 
-def _separator(pieces: list[str]) -> str:
-    """The rarest mark that parts numbers on most lines: a comma may also be a decimal mark, and a blank anything."""
+def _guess_separator(pieces: list[str]) -> str:
+    """The rarest mark that separates numbers on most lines: a comma may also be a decimal mark, a blank anything."""
     step = 1 + (sum(piece.count("\n") for piece in pieces) + 1) // 200
     sample = [line[:2000] for line in islice(lines_of(pieces), 0, None, step) if not line.startswith("# ")]
 
-    def parts_numbers(line: str, separator: str) -> bool:
+    def separates_numbers(line: str, separator: str) -> bool:
         cells = _split_line(line, separator) if separator in line else []
         left_over = r"\d\s+[+-]?\d+$" if separator == "," else r"\d ?[,;]$"
         spoilt = sum(bool(re.search(left_over, cell)) and (" " in cell or separator != ",") for cell in cells)
         numbers = sum(map(is_number, cells))
         return len(cells) > 1 and numbers > 0 and (not spoilt or (separator == "," and "." in line))
 
-    counts = {separator: sum(parts_numbers(line, separator) for line in sample) for separator in "\t;|,"}
+    counts = {separator: sum(separates_numbers(line, separator) for line in sample) for separator in "\t;|,"}
     blanks = sum(len(cells := line.split()) > 1 and 2 * sum(map(is_number, cells)) > len(cells) for line in sample)
     if blanks > 2 * max(counts.values()):
         return " "

@@ -35,29 +35,29 @@ class Imported:
 
 
 def read_points_table(source: TableFile) -> Imported:
-    """A row for each integration point at each frame. J and the load repeat, or stand once, in each frame."""
+    """A row for each integration point at each frame. J and the load repeat, or appear once, in each frame."""
     with reading(source):
         columns = _columns(source)
         frames, frame = _numbered(columns.pop("frame"))
         history = {"frame": frames}
         for name in [name for name in HISTORY_COLUMNS if name in columns]:
             history[name] = _one_for_each_frame(source, name, columns.pop(name), frames, frame)
-        point = _points(source, columns, frame)
+        point = _point_indices(source, columns, frame)
         values = [columns[name] for name in (*POINT_COLUMNS[1:], "principal_strain") if name in columns]
         with located(str(source)):
-            return Imported(history, _zone(frame, point, values))
+            return Imported(history, _process_zone(frame, point, values))
 
 
 def _one_for_each_frame(source: TableFile, name: str, values: Floats, frames: Floats, frame: Integers) -> Floats:
     low, high = np.full((2, len(frames)), np.nan)
     np.fmin.at(low, frame, values)
     np.fmax.at(high, frame, values)
-    if len(unsure := frames[~np.isclose(low, high, rtol=1e-6)]):
-        raise InputError(f"{source}: frame {unsure[0]:g} has no one value of {name}. Give one for each frame.")
+    if len(ambiguous := frames[~np.isclose(low, high, rtol=1e-6)]):
+        raise InputError(f"{source}: frame {ambiguous[0]:g} has no single value of {name}. Give one for each frame.")
     return high
 
 
-def _points(source: TableFile, columns: Columns, frame: Integers) -> Integers:
+def _point_indices(source: TableFile, columns: Columns, frame: Integers) -> Integers:
     """Each row's point, from 0: by the labels, which are taken out of `columns`, or by its place in its frame."""
     if "element" in columns and "point" in columns:
         return _numbered(columns.pop("element") * (columns["point"].max() + 1) + columns.pop("point"))[1]
@@ -84,19 +84,19 @@ def _columns(source: TableFile) -> Columns:
     data = read_bytes(source.path)
     if data.startswith(WORKBOOKS):
         del data
-        return _read_slowly(read_table(source, POINT_COLUMNS))
+        return _read_any_table(read_table(source, POINT_COLUMNS))
     pieces = decode_pieces(source.path, data, source.encoding)
     del data
     if len(pieces) > 8 * _HEAD and source.decimal != ",":
         head = table_with(source, [split_text(source.path, pieces[:_HEAD])], POINT_COLUMNS)
         if head.separator != ";":
             with suppress(ValueError):
-                return _read_quickly(head, pieces)
+                return _read_plain_numbers(head, pieces)
     grids: list[Grid] = [split_text(source.path, pieces)]
     del pieces
     table = table_with(source, grids, POINT_COLUMNS)
     del grids
-    return _read_slowly(table)
+    return _read_any_table(table)
 
 
 def _names(table: Table) -> list[str]:
@@ -104,11 +104,11 @@ def _names(table: Table) -> list[str]:
     return [*POINT_COLUMNS, *(name for name in others if name in table)]
 
 
-def _read_slowly(table: Table) -> Columns:
+def _read_any_table(table: Table) -> Columns:
     return {name: table.numbers(name, np.nan if name in HISTORY_COLUMNS else None) for name in _names(table)}
 
 
-def _read_quickly(head: Table, pieces: list[str]) -> Columns:
+def _read_plain_numbers(head: Table, pieces: list[str]) -> Columns:
     """A ValueError says that the rows are not all plain numbers."""
     places = {name: head.column(name) for name in _names(head)}
     most = sum(piece.count("\n") for piece in pieces) + 1
@@ -129,7 +129,7 @@ def _batches(lines: Iterator[str]) -> Iterator[list[str]]:
         yield batch
 
 
-def _zone(frame: Integers, point: Integers, values: list[Floats]) -> ProcessZone:
+def _process_zone(frame: Integers, point: Integers, values: list[Floats]) -> ProcessZone:
     """`frame` and `point` count from 0. Only the points that ever yield are kept."""
     if np.any(values[1] <= 0) or np.any(values[2] < -1e-9):
         raise InputError("a volume is not above zero, or a plastic strain is below zero. Check those columns.")
@@ -138,7 +138,7 @@ def _zone(frame: Integers, point: Integers, values: list[Floats]) -> ProcessZone
     pairs += point
     pairs.sort()
     if np.any(pairs[1:] == pairs[:-1]):
-        raise InputError("a point stands twice in one frame. Give both columns, 'element' and 'point', or neither.")
+        raise InputError("a point appears twice in one frame. Give both columns, 'element' and 'point', or neither.")
     del pairs
     yields = np.zeros(points, bool)
     yields[point[values[2] > 0]] = True
@@ -157,39 +157,46 @@ def _zone(frame: Integers, point: Integers, values: list[Floats]) -> ProcessZone
 def read_calculix(
     path: Path, reaction_set: str | None, driven_set: str | None, printed: calculix.Printed | None = None
 ) -> tuple[Imported, Columns]:
-    """The frames with stresses, which are named by their time; and load and travel at every time that has them."""
+    """The frames with stresses, which are named by their time; and load and displacement wherever printed."""
     with reading(path):
         printed = printed or calculix.read_dat(path)
     with reading(path), located(str(path)):
         if not (times := sorted(printed["stresses"])):
             raise InputError("it holds no stresses. Add *EL PRINT with S, PEEQ and EVOL to the step, and run it again.")
         frames = [calculix.integration_points(printed, time) for time in times]
-        keys, *values, _ = map(np.concatenate, zip(*frames, strict=True))
-        frame_of_row = np.repeat(np.arange(len(times)), [len(frame[0]) for frame in frames])
-        zone = _zone(frame_of_row, _numbered(keys)[1], values)
-        _check_locking(path, *frames[-1][1:])
+        keys, stress, volume, plastic_strain, _ = map(np.concatenate, zip(*frames, strict=True))
+        frame_of_row = np.repeat(np.arange(len(times)), [len(frame.keys) for frame in frames])
+        zone = _process_zone(frame_of_row, _numbered(keys)[1], [stress, volume, plastic_strain])
+        _check_locking(path, frames[-1])
         record: Columns = {}
         if reaction_set and driven_set:
             forces = _by_time(printed, "forces", reaction_set, "total force")
-            moves = _by_time(printed, "displacements", driven_set)
-            if not set(times) <= (both := forces.keys() & moves.keys()):
+            displacements = _by_time(printed, "displacements", driven_set)
+            if not set(times) <= (both := forces.keys() & displacements.keys()):
                 raise InputError("RF and U are not printed at every time that has stresses. Use one TIME POINTS.")
-            travel = np.array([moves[time][:, 1:].mean(axis=0) for time in sorted(both)])
-            axis = np.abs(travel[-1]).argmax()
+            displacement = np.array([displacements[time][:, 1:].mean(axis=0) for time in sorted(both)])
+            axis = np.abs(displacement[-1]).argmax()
             load = np.array([forces[time][:, axis - 3].sum() for time in sorted(both)])
-            record = {"frame": np.array(sorted(both)), "load_N": abs(load), "displacement_mm": abs(travel[:, axis])}
+            record = {
+                "frame": np.array(sorted(both)),
+                "load_N": abs(load),
+                "displacement_mm": abs(displacement[:, axis]),
+            }
     return Imported({"frame": np.array(times)}, zone), record
 
 
-def _check_locking(path: Path, stress: Floats, volume: Floats, plastic_strain: Floats, excess: Floats) -> None:
-    """A fully integrated element cannot flow at constant volume, and answers with a false pressure at its points."""
+def _check_locking(path: Path, points: calculix.IntegrationPoints) -> None:
+    """Volumetric locking: under plastic flow a fully integrated element has a spurious pressure at its points."""
     with np.errstate(all="ignore"):
-        raw, smooth = ((volume * (plastic_strain > 0)) @ values.clip(0) ** 10 for values in (stress, stress - excess))
+        yielded_volume = points.volume * (points.plastic_strain > 0)
+        raw = yielded_volume @ points.principal_stress.clip(0) ** 10
+        smooth = yielded_volume @ (points.principal_stress - points.excess_mean_stress).clip(0) ** 10
         ratio = (raw / smooth) ** 0.1
     if ratio > _LOCKED:
         warn(
-            f"{path.name}: the pressure swings within the elements, which raises the Weibull stress by about "
-            f"{100 * (ratio - 1):.0f} % at m = 10. CalculiX's C3D8, C3D20 and CPE8 lock so; use C3D20R or CPE8R."
+            f"{path.name}: the pressure oscillates within the elements, which raises the Weibull stress by about "
+            f"{100 * (ratio - 1):.0f} % at m = 10. That is volumetric locking, as in CalculiX's C3D8, C3D20 and "
+            "CPE8; use C3D20R or CPE8R."
         )
 
 
@@ -204,7 +211,7 @@ def _by_time(printed: calculix.Printed, kind: str, name: str, other: str = "") -
 
 
 def read_history(source: TableFile, frames: Floats) -> Columns:
-    """J, and load and travel if given, at the frames; from a table with a column `frame`, or `time`."""
+    """J, and load and displacement if given, at the frames; from a table with a column `frame`, or `time`."""
     table = read_table(source, ["j_kJ_m2"])
     own = table.numbers("time" if "time" in table and "frame" not in table else "frame")
     matches = np.isclose(frames[:, None], own, rtol=2e-6, atol=0)

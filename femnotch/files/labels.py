@@ -26,18 +26,35 @@ _SPELLINGS = {
     "area": {1: "mm2 мм2 sqmm", 100: "cm2", 1e6: "m2", _INCH**2: "in2 sqin"},
     "volume": {1: "mm3", 1e-9: "um3", 1e3: "cm3", 1e9: "m3", _INCH**3: "in3"},
     "force": {
-        **{1: "n н newton newtons", 10: "dan", 1e3: "kn кн", 1e6: "mn", 1e-3: "millin"},
-        **{_POUND: "lbf lb lbs", 1e3 * _POUND: "kip kips klbf", _KILOPOND: "kgf kp", 1e3 * _KILOPOND: "tf"},
+        1: "n н newton newtons",
+        10: "dan",
+        1e3: "kn кн",
+        1e6: "mn",
+        1e-3: "millin",
+        _POUND: "lbf lb lbs",
+        1e3 * _POUND: "kip kips klbf",
+        _KILOPOND: "kgf kp",
+        1e3 * _KILOPOND: "tf",
     },
     "stress": {
-        **{1: "mpa nmm2 мпа mnm2", 1e3: "gpa knmm2", 1e-3: "kpa", 1e-6: "pa nm2"},
-        **{_PSI: "psi lbfin2", 1e3 * _PSI: "ksi", 1e6 * _PSI: "msi", _KILOPOND: "kgfmm2"},
+        1: "mpa nmm2 мпа mnm2",
+        1e3: "gpa knmm2",
+        1e-3: "kpa",
+        1e-6: "pa nm2",
+        _PSI: "psi lbfin2",
+        1e3 * _PSI: "ksi",
+        1e6 * _PSI: "msi",
+        _KILOPOND: "kgfmm2",
     },
     "J": {1: "kjm2 nmm knm", 1e-3: "jm2 nm", 1e3: "mjm2 jmm2 knmm mpam", _POUND / _INCH: "lbfin lbin inlbin2 inlbfin2"},
     "K": {
-        **{1: "mpasqrtm mnm32 mnm15 mnm2sqrtm мпаsqrtм", 1e-3**0.5: "mpasqrtmm nmm32 nmm15 nmm2sqrtmm"},
-        **{1e-6: "pasqrtm nm32 nm15", 1e3**0.5: "knmm32 knmm15", _KILOPOND * 1e-3**0.5: "kgfmm32 kgfmm15"},
-        **{1e3 * _PSI * 0.0254**0.5: "ksisqrtin", _PSI * 0.0254**0.5: "psisqrtin"},
+        1: "mpasqrtm mnm32 mnm15 mnm2sqrtm мпаsqrtм",
+        1e-3**0.5: "mpasqrtmm nmm32 nmm15 nmm2sqrtmm",
+        1e-6: "pasqrtm nm32 nm15",
+        1e3**0.5: "knmm32 knmm15",
+        _KILOPOND * 1e-3**0.5: "kgfmm32 kgfmm15",
+        1e3 * _PSI * 0.0254**0.5: "ksisqrtin",
+        _PSI * 0.0254**0.5: "psisqrtin",
     },
     "strain": {1: "mmmm inin m/m strain", 0.01: "% percent pct", 1e-3: "‰ mm/m", 1e-6: "umm ue microstrain ustrain"},
     "time": {1: "s sec secs second seconds с", 1e-3: "ms", 60: "min", 3600: "h"},
@@ -52,8 +69,16 @@ _UNITS = {
 _UNITS |= dict.fromkeys(("k", "kelvin"), Unit("temperature", 1, -273.15))
 _UNITS |= dict.fromkeys(("f", "degf", "fahrenheit"), Unit("temperature", 5 / 9, -160 / 9))
 EXAMPLES = {
-    **{"length": "mm, in", "area": "mm2, in2", "volume": "mm3, in3", "force": "N, kN, lbf", "stress": "MPa, ksi"},
-    **{"J": "kJ/m2, N/mm, lbf/in", "K": "MPa√m, ksi√in", "strain": "%, mm/mm", "time": "s", "temperature": "°C, K, °F"},
+    "length": "mm, in",
+    "area": "mm2, in2",
+    "volume": "mm3, in3",
+    "force": "N, kN, lbf",
+    "stress": "MPa, ksi",
+    "J": "kJ/m2, N/mm, lbf/in",
+    "K": "MPa√m, ksi√in",
+    "strain": "%, mm/mm",
+    "time": "s",
+    "temperature": "°C, K, °F",
 }
 _BRACKETS = re.compile(r"[(\[{<]([^()\[\]{}<>]*(?:\([^()]*\))?)[)\]}>]")
 _ROOT = re.compile(r"(mm|m|in|м)\W*(?:0[.,·]5|\.5|1[/⁄∕ᐟ]2|05|12)\W*$")
@@ -83,6 +108,11 @@ def _letters(label: str) -> str:
 
 @lru_cache(4096)
 def unit_of(label: str) -> Unit | None:
+    """The unit that a label spells, or None.
+
+    >>> unit_of("[kN]")
+    Unit(kind='force', factor=1000.0, offset=0.0)
+    """
     if label.strip(" ()[]") in ("-", "–", "1", "/"):
         return _UNITS["strain"]
     return _UNITS.get(_letters(label)) if len(label) < 40 else None

@@ -89,15 +89,16 @@ def _head(rows: Rows, at: int, has_units: bool = False) -> _Head:
     first, *others = rows[at]
     header = [first.removeprefix("#").strip() or first, *others]
     below = rows[at + 1] if has_units else []
-    return _Head(at, at + 1 + has_units, header, (below + [""] * len(header))[: len(header)])
+    start = at + 2 if has_units else at + 1
+    return _Head(at, start, header, (below + [""] * len(header))[: len(header)])
 
 
 def _known_heads(rows: Rows, titles: frozenset[str]) -> Iterator[_Head]:
     """The rows that have known titles, or units under them."""
     is_units = False
     for at, (cells, below) in enumerate(pairwise(chain(rows, [[]]))):
-        wordy = _is_wordy(cells)
-        has_units = wordy and bool(below) and _is_wordy(below) and _is_units(below, cells, titles)
+        wordy = _is_mostly_words(cells)
+        has_units = wordy and bool(below) and _is_mostly_words(below) and _is_units(below, cells, titles)
         if wordy and not is_units and _is_header(cells, has_units, titles):
             yield _head(rows, at, has_units)
         is_units = has_units
@@ -105,27 +106,27 @@ def _known_heads(rows: Rows, titles: frozenset[str]) -> Iterator[_Head]:
 
 def _unknown_head(rows: Rows, by_number: bool) -> _Head | None:
     """The fullest row of words; or titles that are made up, for a table whose columns are chosen by number."""
-    plain = ((-_filled(cells), at) for at, cells in enumerate(rows) if _is_plain(cells))
+    plain = ((-_count_filled(cells), at) for at, cells in enumerate(rows) if _has_no_numbers(cells))
     at = min(plain, default=(0, None))[1]
     if at is not None:
         # A title may have as many commas as the header under it.
         last = at
-        while last + 1 < len(rows) and _is_plain(rows[last + 1]):
+        while last + 1 < len(rows) and _has_no_numbers(rows[last + 1]):
             last += 1
         data = [cell for row in rows[last + 1 : last + 2] for cell in row if cell]
-        if data and all(map(is_number, data)) and _filled(rows[last]) >= len(data):
+        if data and all(map(is_number, data)) and _count_filled(rows[last]) >= len(data):
             at = last
-    bare = _bare_head(rows) if by_number else None
-    if bare and (at is None or at > bare.start + 1 or 2 * _filled(rows[at]) <= _filled(rows[bare.start])):
+    bare = _made_up_head(rows) if by_number else None
+    if bare and (at is None or at > bare.start + 1 or 2 * _count_filled(rows[at]) <= _count_filled(rows[bare.start])):
         return bare
-    if bare and at is not None and len(rows[at]) < _filled(rows[bare.start]):
+    if bare and at is not None and len(rows[at]) < _count_filled(rows[bare.start]):
         return bare
     if at is None:
         return None
-    return _head(rows, at, at + 1 < len(rows) and _is_wordy(rows[at + 1]) and _is_units(rows[at + 1], rows[at]))
+    return _head(rows, at, at + 1 < len(rows) and _is_mostly_words(rows[at + 1]) and _is_units(rows[at + 1], rows[at]))
 
 
-def _bare_head(rows: Rows) -> _Head | None:
+def _made_up_head(rows: Rows) -> _Head | None:
     """The data start at the first row that is of their usual form, or that starts with a number."""
     sample = [cells for cells in rows[:: 1 + len(rows) // 200] if any(map(is_number, cells))]
     if not sample:
@@ -134,21 +135,21 @@ def _bare_head(rows: Rows) -> _Head | None:
     start = next(
         at
         for at, cells in enumerate(rows)
-        if (is_number(cells[0]) and (_filled(cells) > 1 or width == 1 or len(cells) == width))
+        if (is_number(cells[0]) and (_count_filled(cells) > 1 or width == 1 or len(cells) == width))
         or (not numbered and len(cells) == width and any(map(is_number, cells)))
     )
     return _Head(start, start, [f"column {number}" for number in range(1, width + 1)], [""] * width)
 
 
-def _filled(cells: list[str]) -> int:
+def _count_filled(cells: list[str]) -> int:
     return len(cells) - cells.count("")
 
 
-def _is_wordy(cells: list[str]) -> bool:
-    return not is_number(cells[0]) and 2 * sum(map(is_number, cells)) < _filled(cells)
+def _is_mostly_words(cells: list[str]) -> bool:
+    return not is_number(cells[0]) and 2 * sum(map(is_number, cells)) < _count_filled(cells)
 
 
-def _is_plain(cells: list[str]) -> bool:
+def _has_no_numbers(cells: list[str]) -> bool:
     return not any(map(is_number, cells)) and not cells[0].startswith("# ")
 
 
@@ -156,11 +157,13 @@ def _is_units(cells: list[str], above: list[str], titles: frozenset[str] = froze
     if not "".join(cells).strip("-–:"):
         return True
     known = sum(bool(unit_of(cell)) for cell in cells if cell not in "-–")
-    others = _filled(cells) - sum(bool(unit_of(cell)) or cell[:1] + cell[-1:] in ("()", "[]") for cell in cells if cell)
+    others = _count_filled(cells) - sum(
+        bool(unit_of(cell)) or cell[:1] + cell[-1:] in ("()", "[]") for cell in cells if cell
+    )
     if not known or others > known or any(is_number(cell) and cell != "1" for cell in cells):
         return False
     # "strain", "K" and "F" are units and titles both, so under a title line they may be the header.
-    if _filled(above) == 1 < _filled(cells):
+    if _count_filled(above) == 1 < _count_filled(cells):
         return False
     return not others or _known_titles(cells, titles) <= max(_known_titles(above, titles), 1)
 
@@ -171,7 +174,7 @@ def _known_titles(cells: list[str], titles: frozenset[str]) -> int:
 
 def _is_header(cells: list[str], has_units: bool, titles: frozenset[str]) -> bool:
     if has_units:
-        return _filled(cells) > 1
+        return _count_filled(cells) > 1
     return not any(map(is_number, cells)) and _known_titles(cells, titles) > 1
 
 
@@ -181,15 +184,15 @@ def _fill(block: Block, rows: Rows, spans: "array[int]") -> None:
     def every_row() -> Iterator[Row]:
         return chain.from_iterable(map(rows.between, spans[::2], spans[1::2]))
 
-    numbered = all(cells[0].startswith("#") for _, cells in every_row() if _filled(cells) > 1)
-    one_column = _filled(block.header) == 1
+    numbered = all(cells[0].startswith("#") for _, cells in every_row() if _count_filled(cells) > 1)
+    one_column = _count_filled(block.header) == 1
 
     def is_remark(cells: list[str]) -> bool:
         if cells[0].startswith("# ") and not numbered:
             return True
         if _SUMMARY.fullmatch(next(filter(None, cells))):
             return True
-        if one_column or _filled(cells) > 1:
+        if one_column or _count_filled(cells) > 1:
             return False
         # A row with another separator, or behind a stray quotation mark, is one cell too, but it is data.
         return not is_number(text := "".join(cells)) and not re.search(r"\d\s*[,;\t|]\s*-?\d+[,;\t|.]", text)

@@ -76,7 +76,8 @@ def remove_own(folder: Path, chosen: Callable[[str], bool]) -> list[Path]:
         if _matches(path := folder / name, entries[name]):
             path.unlink()
         if os.path.lexists(path):
-            changed += [path] if entries[name] else []
+            if entries[name]:
+                changed.append(path)
         else:
             del entries[name]
     if entries:

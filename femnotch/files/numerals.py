@@ -1,4 +1,4 @@
-"""Numbers as people write them: with either decimal mark, marks between thousands, or a unit beside them."""
+"""Numbers as people write them: with either decimal mark, thousands separators, or a unit beside them."""
 
 import math
 import re
@@ -25,12 +25,12 @@ _EVIDENCE = {
 MISSING = {"", "-", "--", "---", "–", "—", "n/a", "na", "n.a.", "nan", "#n/a", "#nv", "null", "none"}
 
 
-def _plain(cell: str) -> str:
+def _normalised(cell: str) -> str:
     return unicodedata.normalize("NFKC", _RAISED.sub("^", cell))
 
 
 def is_number(cell: str) -> bool:
-    match = _NUMERAL.fullmatch(cell if cell.isascii() else _plain(cell))
+    match = _NUMERAL.fullmatch(cell if cell.isascii() else _normalised(cell))
     return bool(match and not match[4])
 
 
@@ -45,7 +45,7 @@ def decimal_marks(lines: str) -> set[str]:
 
 
 def plain_numbers(cells: list[str], mark: Callable[[], str | None]) -> Floats | None:
-    """The cells at one stroke, if all are bare finite numbers. `mark()` is asked only to settle one such as 1,146."""
+    """All the cells at once, if all are bare finite numbers. `mark()` is asked only to settle one such as 1,146."""
     text = "\n".join(cells)
     used = "," if "," in text else "."
     if "_" in text or (used == "," and "." in text) or (_ANY_GROUPED.search(text) and mark() != used):
@@ -59,7 +59,7 @@ def plain_numbers(cells: list[str], mark: Callable[[], str | None]) -> Floats | 
 
 def read_numeral(cell: str, mark: str | None) -> tuple[float, str] | None:
     """The value and the text after it, or None. `mark` settles a number such as 1,146; without it that gives NaN."""
-    match = _NUMERAL.fullmatch(cell if cell.isascii() else _plain(cell))
+    match = _NUMERAL.fullmatch(cell if cell.isascii() else _normalised(cell))
     if not match:
         return None
     sign, body, exponent, rest = (part or "" for part in match.groups())

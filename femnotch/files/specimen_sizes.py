@@ -46,7 +46,7 @@ class Sizes:
         self.stated: dict[str, dict[float, tuple[str, bool]]] = {}
         self.hollow = False
         own = [grid for grid in grids if grid.sheet == record.sheet or not _holds_record(grid.sheet, tables)]
-        for label, cell, below in [*_beside(own), *_under(record, tables)]:
+        for label, cell, below in [*_labelled_along_rows(own), *_labelled_down_columns(record, tables)]:
             self._add(label, cell, below)
 
     def _add(self, label: str, cell: str, below: str) -> None:
@@ -63,9 +63,8 @@ class Sizes:
             return
         kind = "area" if size == "area" else "length"
         title = split_title(label, numeral[1] or (below if unit_of(below) else ""), kind)
-        if 0 < numeral[0] < 1e9 and (
-            title.unit.kind == kind if title.unit else not (numeral[1] or " and " in title.label)
-        ):
+        unit_fits = title.unit.kind == kind if title.unit else not (numeral[1] or " and " in title.label)
+        if 0 < numeral[0] < 1e9 and unit_fits:
             value = numeral[0] * (title.unit.factor if title.unit else 1)
             self.stated.setdefault(size, {}).setdefault(value, (label.strip(" :="), bool(title.unit)))
 
@@ -104,14 +103,14 @@ def _holds_record(sheet: str, tables: list[Table]) -> bool:
     return any(table.sheet == sheet and len(table) > _TOP_ROWS for table in tables)
 
 
-def _beside(grids: list[Grid]) -> Iterator[tuple[str, str, str]]:
+def _labelled_along_rows(grids: list[Grid]) -> Iterator[tuple[str, str, str]]:
     """Label, value and unit along a row, in cells of their own or as "Width: 12.5 mm"."""
     for grid in grids:
         for cells in grid.rows[:_TOP_ROWS]:
             filled = [" ".join(cells)] if grid.separator == " " else [cell for cell in cells[:50] if cell]
             for label, value, after in zip(filled, [*filled[1:], ""], [*filled[2:], "", ""], strict=False):
                 if joined := _JOINED.findall(label[:500]):
-                    # A comma that parts the cells may have cut a decimal number in two.
+                    # A comma that separates the cells may have cut a decimal number in two.
                     if grid.separator == "," and value[:1].isdigit():
                         joined.pop()
                     yield from ((name.lstrip("# "), number.strip(), value) for name, number in joined)
@@ -119,7 +118,7 @@ def _beside(grids: list[Grid]) -> Iterator[tuple[str, str, str]]:
                     yield (label, after, value) if unit_of(value) and value != "1" else (label, value, after)
 
 
-def _under(record: Table, tables: list[Table]) -> Iterator[tuple[str, str, str]]:
+def _labelled_down_columns(record: Table, tables: list[Table]) -> Iterator[tuple[str, str, str]]:
     """Label, value and unit down a column. Of a table of specimens, the row that names the record's sheet."""
     for table in tables:
         is_record = (table.sheet, table.lines[:1]) == (record.sheet, record.lines[:1])

@@ -26,22 +26,28 @@ _OPENED: ContextVar[tuple[list[Table], ...]] = ContextVar("opened", default=())
 
 
 def read_table(source: Source, needs: Sequence[str] = ()) -> Table:
-    """Read text or a workbook. Of several sheets or tables, the one with the most of the columns `needs` is taken."""
+    """Read a table from text or a workbook.
+
+    Args:
+        source: a path, or a `TableFile` with the choices that settle what is ambiguous in it.
+        needs: names of columns, such as `thickness_mm`. Of several sheets or tables, that with most of them is taken.
+    """
     source = as_table_file(source)
     with reading(source):
         return table_with(source, read_grids(source.path, source.encoding), needs)
 
 
 def table_with(source: TableFile, grids: list[Grid], needs: Sequence[str]) -> Table:
+    """`read_table`, for grids that have already been read."""
     example = split_title(needs[0]).name if needs else "load"
-    return choose_table(source, grids, all_tables(source, grids), lambda table: _held(table, needs), example)
+    return choose_table(source, grids, all_tables(source, grids), lambda table: _count_columns(table, needs), example)
 
 
 def as_table_file(source: Source) -> TableFile:
     return source if isinstance(source, TableFile) else TableFile(Path(source))
 
 
-def _held(table: Table, needs: Sequence[str]) -> int:
+def _count_columns(table: Table, needs: Sequence[str]) -> int:
     with suppress(InputError):
         return sum(name in table for name in needs)
     return 0
@@ -113,14 +119,14 @@ def _check_widths(table: Table, rows: Rows) -> None:
         return
     titled = max(column for column, title in enumerate(table.header, 1) if title)
     usual = max(sorted(widths), key=widths.__getitem__)
-    # A decimal point somewhere shows that commas only part cells.
+    # A decimal point somewhere shows that commas only separate cells.
     exact = table.separator == " " or (table.separator == "," and not any("." in text for text in rows.cell_lines()))
     for at, row in enumerate(rows):
         short = len(row) < titled and len(row) != usual and table.separator != "\t"
         if short or any(row[width:]) or (exact and not titled <= len(row) <= width):
             raise InputError(
                 f"{table.where(at)}: the row has {len(row)} cells but the header has {width}. Give each column one "
-                "cell. Where commas part the cells, write numbers with a decimal point or in quotation marks."
+                "cell. Where commas separate the cells, write numbers with a decimal point or in quotation marks."
             )
 
 
@@ -144,6 +150,7 @@ def collect_readings(into: list[str]) -> Iterator[None]:
 
 
 def describe(table: Table) -> str:
+    """A sentence that says which columns of a table were used, and in which units."""
     unused = [title for column, title in enumerate(table.header) if title and column not in table.used]
     name = f"{table.source.name}, sheet '{table.sheet}'" if table.sheet else table.source.name
     used = "; ".join(text for _, text in sorted(table.used.items()))

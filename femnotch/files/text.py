@@ -42,6 +42,7 @@ def reading(file: object) -> Iterator[None]:
 
 
 def read_bytes(path: str | Path, limit: int = MAX_BYTES) -> bytes:
+    """A file of at most `limit` bytes. Its digest is recorded for `collect_files`."""
     try:
         facts = os.stat(path)
         if stat.S_ISCHR(facts.st_mode) or facts.st_size > limit:
@@ -137,7 +138,7 @@ def _decode(data: bytes) -> list[str] | None:
 
 def _decode_legacy(data: bytes) -> list[str]:
     """A wrong guess may spoil a word, but never changes a number: all these code pages keep ASCII's digits."""
-    # Latin-1 has a letter for each byte, so it can part the lines before the code page is known.
+    # Latin-1 has a letter for each byte, so it can split the lines before the code page is known.
     pieces = _pieces(data, "latin-1")
     lines = (line for line in lines_of([piece for piece in pieces if not piece.isascii()]) if not line.isascii())
     sample = "\n".join(islice(lines, 200))[:20_000].encode("latin-1")

@@ -13,7 +13,7 @@ import numpy as np
 
 from femnotch.problem import Problem
 
-# The thickest section, over the model's smaller side. At ten times this a notched bar's load is 0.05 % high.
+# The thickest section, over the model's smaller side. At ten times this an SE(B)'s load is 0.05 % high.
 THINNESS = 1e-3
 _NAME = re.compile(r"THICKNESS_(\d+(?:P\d+)?)_OVER_([1-9]\d{0,11})")
 
@@ -45,6 +45,7 @@ def thinning_of(problem: Problem) -> Thinning | None:
 
 
 def named_thinning(set_names: Iterable[str]) -> Thinning | None:
+    """The thinning that one of these element sets records in its name, if any does."""
     for name in set_names:
         if match := _NAME.fullmatch(name):
             return Thinning(float(match[1].replace("P", ".")), int(match[2]))

@@ -36,6 +36,7 @@ def read_test_table(source: Source, needed: str, results: list[str]) -> Table:
 
 
 def positive(table: Table, name: str, or_zero: bool = False, empty: float | None = None) -> Floats:
+    """A column that must be above zero, or with `or_zero` not below it. `empty` stands for an empty cell."""
     values = table.numbers(name, empty)
     if (rows := np.flatnonzero(values < 0 if or_zero else values <= 0)).size:
         least = "of zero or more" if or_zero else "above zero"
@@ -66,7 +67,7 @@ def _without_sign(table: Table, name: str, sign: str) -> tuple[Table, Booleans]:
 
 
 def read_tearing(table: Table) -> Floats:
-    """In mm. A cell such as <0.2 counts as none, since a bound must not censor a result."""
+    """The ductile crack extension Δa in mm. A cell such as <0.2 counts as none, since a bound must not censor."""
     name, below = "crack_extension_mm", np.zeros(len(table), bool)
     with suppress(InputError):
         table, below = _without_sign(table, name, "[<≤]")
@@ -89,6 +90,7 @@ def temperatures_in(table: Table, column: int, allow_empty: bool = False) -> Flo
 
 
 def read_temperature(table: Table) -> Floats:
+    """The test temperatures, in °C."""
     if "temperature_C" not in table and (columns := loose_temperatures(table)):
         return temperatures_in(table, table.only(columns, "temperature"))
     return table.numbers("temperature_C")
@@ -151,6 +153,7 @@ def read_ligament(table: Table) -> tuple[Floats, Floats]:
 
 
 def first_known(first: Floats, *others: Floats | float) -> Floats:
+    """For each row, the first of these values that is not NaN."""
     for other in others:
         first = np.where(np.isnan(first), other, first)
     return first

@@ -1,4 +1,4 @@
-"""A warning for each column that was not used but could change the answer, and each unit that was given in vain."""
+"""A warning for each column that was not used but could change the answer, and each stated unit that has no effect."""
 
 import re
 from collections.abc import Iterator
@@ -53,7 +53,7 @@ def warn_of_unused_columns() -> Iterator[None]:
         yield
     for table in opened:
         warn_of_unused_units(table)
-        for column, reason in _Unused(table).reasons().items():
+        for column, reason in _UnusedColumns(table).reasons().items():
             warn(f"{table}: the column '{' '.join(table.header[column].split())}' is not used, but {reason}")
 
 
@@ -75,7 +75,7 @@ def set_aside(table: Table, name: str, why: str) -> None:
         table.used.setdefault(column, f"'{table.header[column]}' is not needed, since {why}")
 
 
-class _Unused:
+class _UnusedColumns:
     """Each check yields columns, with what is the matter and what to do."""
 
     def __init__(self, table: Table) -> None:
@@ -87,6 +87,8 @@ class _Unused:
         self.of_tests = bool(self.read.keys() & _OF_TESTS) and not self.read.keys() & {"frame", "time"}
 
     def reasons(self) -> dict[int, str]:
+        if not self.free:
+            return {}
         checks = [self.named()]
         if self.of_tests:
             checks += [self.flags(), self.limits()]
@@ -99,7 +101,7 @@ class _Unused:
         if self.of_tests:
             checks.append(self.remarks())
         found: dict[int, str] = {}
-        for check in checks if self.free else ():
+        for check in checks:
             with suppress(InputError), collect_warnings([]):
                 for column, reason in check:
                     if column in self.free:
@@ -122,7 +124,7 @@ class _Unused:
             # Whatever its title, a column of yes and no may be a flag.
             is_verdict = self.is_called(column, _VERDICTS) or holds_yes_and_no(self.table.cells(column))
             unclear = None in flags[column] if column in flags else is_verdict and not self.has_unit(column)
-            if unclear and (values := self.values(column, with_empty=True))[1:] and len(values) <= 6:
+            if unclear and 1 < len(values := self.values(column, with_empty=True)) <= 6:
                 yield column, f"it marks the results as {_listed(values)}. Remove any rows that should not count."
 
     def limits(self) -> Iterator[tuple[int, str]]:
@@ -158,7 +160,7 @@ class _Unused:
             # "Charge (kN)" is a load, and "Weld yield (MPa)" a strength.
             if not is_set or self.has_unit(column):
                 continue
-            if any(self.values(column, rows)[1:] for rows in self.groups("material")):
+            if any(len(self.values(column, rows)) > 1 for rows in self.groups("material")):
                 fix = "Their rows are taken as one set; give each its own table if they differ."
                 yield column, f"it holds {_listed(self.values(column))}. {fix}"
 
@@ -202,7 +204,7 @@ class _Unused:
 
     def geometries(self) -> Iterator[tuple[int, str]]:
         column = self.copy.column("geometry")
-        if any(self.values(column, rows)[1:] for rows in self.groups("model")):
+        if any(len(self.values(column, rows)) > 1 for rows in self.groups("model")):
             yield column, f"it holds {_listed(self.values(column))}. The specimens are taken as of one kind."
 
     def rates(self) -> Iterator[tuple[int, str]]:
@@ -250,4 +252,4 @@ class _Unused:
 
 
 def _listed(values: list[str]) -> str:
-    return ", ".join(f"'{value[:30]}'" for value in values[:6]) + (", ..." if values[6:] else "")
+    return ", ".join(f"'{value[:30]}'" for value in values[:6]) + (", ..." if len(values) > 6 else "")

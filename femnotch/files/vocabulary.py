@@ -5,7 +5,7 @@ from functools import cache
 
 from femnotch.files.labels import split_title, words
 
-# Symbols, before the bar, keep their letter case: B is a thickness and b a ligament. Blanks and accents do not count.
+# Symbols, before the "|", keep their letter case: B is a thickness and b a ligament. Blanks and accents do not count.
 _NAMES = {
     "specimen": "| specimen id, id, name, specimen name, specimen no, sample, sample id, test, test id, probe, "
     "probenbezeichnung, eprouvette, probeta",
@@ -81,11 +81,24 @@ _FILLERS = {"specimen", "test", "initial", "the"}
 PLAUSIBLE = {
     **dict.fromkeys(("width", "notch_depth", "initial_crack", "ligament"), (0.1, 2e3)),
     "thickness": (0.1, 400),
-    **{"span": (1, 2e4), "notch_radius": (0, 100), "displacement": (1e-3, 500), "cmod": (1e-3, 200)},
-    **{"load": (30, 1e7), "j": (0.01, 2e4), "k_j": (0.3, 1500), "toughness": (0.1, 1500), "plastic_strain": (0, 10)},
-    **{"true_stress": (3, 1e4), "yield_stress": (3, 5e3), "principal_stress": (3, 5e4), "temperature": (0, 500)},
+    "span": (1, 2e4),
+    "notch_radius": (0, 100),
+    "displacement": (1e-3, 500),
+    "cmod": (1e-3, 200),
+    "load": (30, 1e7),
+    "j": (0.01, 2e4),
+    "k_j": (0.3, 1500),
+    "toughness": (0.1, 1500),
+    "plastic_strain": (0, 10),
+    "true_stress": (3, 1e4),
+    "yield_stress": (3, 5e3),
+    "principal_stress": (3, 5e4),
+    "temperature": (0, 500),
     **dict.fromkeys(("k_j_1T", "k_j_measured"), (0.3, 1500)),
-    **{"k_j_limit": (20, 3e3), "j_limit": (1, 5e4), "crack_extension": (0, 100), "youngs_modulus": (600, 1.5e6)},
+    "k_j_limit": (20, 3e3),
+    "j_limit": (1, 5e4),
+    "crack_extension": (0, 100),
+    "youngs_modulus": (600, 1.5e6),
 }
 
 

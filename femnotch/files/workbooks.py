@@ -19,10 +19,11 @@ _BYTES_A_CELL, _BYTES_A_BYTE = 32, 3
 
 
 def read_sheets(path: Path, data: bytes) -> list[tuple[str, Rows]]:
+    """The name and the rows of each sheet of the workbook `data`. `path` is for messages."""
     from python_calamine import CalamineWorkbook
 
     try:
-        _check_room(_memory_needed(data))
+        _check_free_memory(_memory_needed(data))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         return [(name, pack(_rows(book.get_sheet_by_name(name)))) for name in book.sheet_names]
     except (KeyboardInterrupt, SystemExit, MemoryError):
@@ -59,7 +60,7 @@ def _memory_needed(data: bytes) -> int:
     return _BYTES_A_CELL * most + _BYTES_A_BYTE * max((item.file_size for item in archive.infolist()), default=0)
 
 
-def _check_room(size: int) -> None:
+def _check_free_memory(size: int) -> None:
     """Out of memory, the compiled reader ends the process without a word. So ask for as much first."""
     try:
         mmap.mmap(-1, max(size, 1)).close()

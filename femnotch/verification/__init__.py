@@ -25,7 +25,11 @@ TOPICS: dict[str, Callable[[Bench], Iterator[Check]]] = {
 
 
 def verify(topics: Sequence[str] = ()) -> Iterator[Check]:
-    """The checks of the named topics, or of all, as each is made. A topic that breaks down is one failed check."""
+    """Run the verification cases on this installation, and yield each `Check` as it is made.
+
+    Args:
+        topics: keys of `TOPICS`, such as "limit-load"; by default all. One that raises an error is a failed check.
+    """
     for topic in topics:
         if topic not in TOPICS:
             raise InputError(f"there is no topic '{topic}'. {suggest(topic, TOPICS)}")

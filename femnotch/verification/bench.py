@@ -10,6 +10,8 @@ from femnotch.simulation.plan import ModelResult
 MODULUS, POISSON_RATIO, YIELD_STRESS = 215400, 0.3, 615.7
 ELASTIC = f"youngs_modulus = {MODULUS}\npoisson_ratio = {POISSON_RATIO}\n"
 S460M = f'{ELASTIC}yield_stress = {YIELD_STRESS}\ntensile_strength = 719.3\nflow_curve = "s460m_flow_curve.csv"\n'
+# The source of references that another program gave.
+INDEPENDENT = "an independent finite-element model"
 _ROW = "| {:58} | {:>9} | {:>9} | {:>8} | {:>6} | {:6} | {} |"
 HEADER = "\n".join(
     [
@@ -21,7 +23,18 @@ HEADER = "\n".join(
 
 @dataclass(frozen=True)
 class Check:
-    """`tolerance` and `error` are shares of the reference, or with `absolute` in its own unit."""
+    """A computed value beside its reference.
+
+    Attributes:
+        name: what is compared.
+        value, reference: femnotch's value and the expected one, in the same unit.
+        source: where the reference comes from.
+        tolerance: the largest `error` that passes.
+        absolute: whether `error` and `tolerance` are in the value's own unit, and not relative to the reference.
+
+    >>> Check("K", value=99, reference=100, source="a handbook", tolerance=0.02).passed
+    True
+    """
 
     name: str
     value: float
@@ -32,19 +45,24 @@ class Check:
 
     @property
     def error(self) -> float:
+        """value/reference − 1, or value − reference if the check is `absolute`."""
         return float(self.value - self.reference if self.absolute else self.value / self.reference - 1)
 
     @property
     def passed(self) -> bool:
+        """Whether the error is within the tolerance. NaN fails."""
         return abs(self.error) <= self.tolerance
 
     def __str__(self) -> str:
         """A row of the table that HEADER begins."""
-        shown = f"{100 * self.error:+.2f} %", f"{100 * self.tolerance:g} %"
-        error, within = (f"{self.error:+.3f}", f"{self.tolerance:g}") if self.absolute else shown
-        figures = (f"{each:.0f}" if abs(each) >= 1e4 else f"{each:.5g}" for each in (self.value, self.reference))
+        if self.absolute:
+            error, within = f"{self.error:+.3f}", f"{self.tolerance:g}"
+        else:
+            error, within = f"{100 * self.error:+.2f} %", f"{100 * self.tolerance:g} %"
         result = "pass" if self.passed else "FAIL"
-        return _ROW.format(self.name, *figures, error, within, result, self.source)
+        return _ROW.format(
+            self.name, _rounded(self.value), _rounded(self.reference), error, within, result, self.source
+        )
 
 
 class Bench:
@@ -64,6 +82,10 @@ class Bench:
         if result.status != "complete":
             raise RuntimeError(" ".join(result.warnings))
         return result
+
+
+def _rounded(number: float) -> str:
+    return f"{number:.0f}" if abs(number) >= 1e4 else f"{number:.5g}"
 
 
 def _toml(value: object) -> str:

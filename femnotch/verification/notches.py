@@ -11,7 +11,7 @@ from femnotch.specimens.tube_factors import ZAHOOR, ZANG
 from femnotch.verification.bench import ELASTIC, YIELD_STRESS, Bench, Check
 
 # T·√(πa)/K at these a/W, from `python benchmarks/biaxiality.py`.
-SHARES = (0.3, 0.5, 0.7)
+A_OVER_W = (0.3, 0.5, 0.7)
 BIAXIALITY = {"senb": (-0.1237, 0.1270, 0.4468), "ct": (0.3241, 0.5526, 0.6030), "sent": (-0.3679, -0.1495, 0.2141)}
 # The SENT's, by a/W: table 2 of Sohn, Lim, Cho, Kim and Im (2011), doi:10.1016/j.jcp.2011.05.016.
 PUBLISHED = {0.2: -0.423, 0.3: -0.361, 0.4: -0.266, 0.5: -0.142, 0.6: 0.014, 0.7: 0.215}
@@ -27,17 +27,17 @@ def t_stresses(bench: Bench) -> Iterator[Check]:
     plate: dict[str, Any] = {"width": 50, "thickness": 1, "dimension": "plane-strain", "kinematics": "small"}
 
     @cache
-    def biaxiality(geometry: str, share: float) -> float:
-        found = bench.model(ELASTIC, geometry=geometry, notch_depth=50 * share, **plate).biaxiality
+    def biaxiality(geometry: str, a_over_w: float) -> float:
+        found = bench.model(ELASTIC, geometry=geometry, notch_depth=50 * a_over_w, **plate).biaxiality
         return np.nan if found is None else found
 
     for geometry, references in BIAXIALITY.items():
-        for share, reference in zip(SHARES, references, strict=True):
-            name, source = f"biaxiality, {geometry.upper()}, a/W = {share}", "WARP3D 18.4.2, on the fine mesh"
-            yield Check(name, biaxiality(geometry, share), reference, source, 0.03, absolute=True)
-    for share, reference in PUBLISHED.items():
-        name = f"biaxiality, SENT, a/W = {share}, published"
-        yield Check(name, biaxiality("sent", share), reference, YANG, 0.03, absolute=True)
+        for a_over_w, reference in zip(A_OVER_W, references, strict=True):
+            name, source = f"biaxiality, {geometry.upper()}, a/W = {a_over_w}", "WARP3D 18.4.2, on the fine mesh"
+            yield Check(name, biaxiality(geometry, a_over_w), reference, source, 0.03, absolute=True)
+    for a_over_w, reference in PUBLISHED.items():
+        name = f"biaxiality, SENT, a/W = {a_over_w}, published"
+        yield Check(name, biaxiality("sent", a_over_w), reference, YANG, 0.03, absolute=True)
 
 
 def tube(bench: Bench) -> Iterator[Check]:

@@ -197,7 +197,7 @@ def test_ctrl_c_keeps_every_converged_step(project, error):
     with pytest.MonkeyPatch.context() as patch:
         cut_off(patch, error, 12)
         project.run(*sections, status=130)
-    assert "carry on" in project.output
+    assert "to continue" in project.output
     assert not (project.results / "summary.json").exists()
     assert len(cache.find_stored(project.results / "models" / "bar").groups["history"]["drive"]) == 11
 

@@ -46,7 +46,7 @@ def results(project, name, **keys):
 def dat_warnings(project, *sections):
     """But for that of the pressure's swing, which the coarse crack tip of these decks gives."""
     warnings = project.run(project.steel, *sections)["warnings"]
-    return [text for text in warnings if text.startswith("Model dat") and "pressure swings" not in text]
+    return [text for text in warnings if text.startswith("Model dat") and "pressure oscillates" not in text]
 
 
 def test_a_plane_stress_export_reads_back_as_the_same_body(project):

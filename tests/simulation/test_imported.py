@@ -97,7 +97,7 @@ def test_a_pressure_that_swings_within_an_element_gets_a_warning(tmp_path):
 @pytest.mark.parametrize(
     ("content", "keys", "message"),
     [
-        (TABLE.replace("2,,7", "2,41,7"), {}, "frame 2 has no one value of j_kJ_m2"),
+        (TABLE.replace("2,,7", "2,41,7"), {}, "frame 2 has no single value of j_kJ_m2"),
         (TABLE.replace("2,40,", "2,4,"), {}, "rising load"),
         (TABLE.replace("2,40,7,2", "2,40,7,1"), {}, "twice in one frame"),
         (TABLE.replace("500,5", "500,-5"), {}, "volume is not above zero"),
@@ -167,7 +167,7 @@ def test_calculix_gives_the_weibull_stress_of_our_own_solve(project):
     project.run(project.steel, project.model("ccx", geometry="results", file="job.dat", **keys), "[weibull]\nm = 10")
     for column, tolerance in (("load_N", 0.005), ("j_esis_kJ_m2", 0.02), ("weibull_m10_MPa", 0.01)):
         assert project.table("ccx")[column][-1] == pytest.approx(ours[column][-1], rel=tolerance)
-    assert "pressure swings" not in project.output
+    assert "pressure oscillates" not in project.output
 
 
 @settings(derandomize=True, max_examples=300, deadline=None, database=None)
