@@ -36,6 +36,20 @@ def test_the_list_of_keys_is_current():
     assert read(DOCS / "study-file.md") == made, "run: python docs/make_study_file.py"
 
 
+def test_the_glossary_has_only_real_names():
+    source = "\n".join(map(read, (ROOT / "femnotch").rglob("*.py")))
+    manual = "\n".join(read(page) for page in PAGES if page.name != "glossary.md")
+    # The last three columns give the name in the study file, in the results and in Python.
+    texts = read(DOCS / "study-file.md"), manual + source, source
+    known = [set(re.findall(r"\w+", text)) for text in texts]
+    rows = [line.split("|")[-4:-1] for line in read(DOCS / "glossary.md").splitlines() if line.startswith("| ")]
+    assert len(rows) > 80
+    for row in rows:
+        for cell, words in zip(row, known, strict=True):
+            for name in re.findall(r"`(.+?)`", cell):
+                assert set(re.findall(r"\w+", name)) <= words, name
+
+
 @pytest.mark.slow
 def test_the_tutorial_shows_its_study_and_what_the_commands_print(project):
     page = DOCS / "tutorial.md"
