@@ -7,6 +7,7 @@ import ast
 import dataclasses
 import inspect
 import itertools
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -16,6 +17,7 @@ from femnotch.assessment import Case
 from femnotch.files.tables import TableFile
 from femnotch.inputs.keys import Section, TableKeys
 from femnotch.inputs.models import ModelKeys
+from femnotch.inputs.specimens import SpecimenSection, needed_keys, specimen_keys
 from femnotch.sections.assessments.keys import CaseKeys
 from femnotch.sections.registry import SECTIONS
 from femnotch.study.schema import GeneralKeys, StudyKeys
@@ -35,9 +37,10 @@ def owners(section: type[Section]) -> list[type[Section]]:
     return [each for each in section.__mro__ if issubclass(each, Section)]
 
 
-def meanings(section: type[Section]) -> dict[str, str]:
+def meanings(classes: list[type]) -> dict[str, str]:
+    """The string under each field, of the first of these classes that has one."""
     found = {}
-    for owner in reversed(owners(section)):
+    for owner in reversed(classes):
         for key, text in itertools.pairwise(ast.parse(inspect.getsource(owner)).body[0].body):
             if isinstance(key, ast.AnnAssign) and isinstance(text, ast.Expr):
                 found[key.target.id] = " ".join(text.value.value.split())
@@ -113,16 +116,44 @@ def keys_of(section: type[Section]) -> list[str]:
     return [key for key in dict.fromkeys(own) if key in section.model_fields]
 
 
+def specimen_rows(section: type[SpecimenSection]) -> Iterator[str]:
+    """A row for each field of a specimen, with what it means for each geometry that takes it."""
+    allowed, takers = defaultdict(dict), defaultdict(lambda: defaultdict(list))
+    for kind in section.kinds().values():
+        said = meanings([each for each in kind.specimen.__mro__ if dataclasses.is_dataclass(each)])
+        for key, key_type in specimen_keys(kind).items():
+            assert key in said, f"{kind.specimen.__name__}.{key} needs a docstring on the line under it"
+            allowed[key][values(key_type)] = None
+            takers[key][said[key]].append(kind.name)
+    for key, by_meaning in takers.items():
+        meaning = " ".join(f"*{', '.join(names)}:* {text}" for text, names in by_meaning.items())
+        yield f"| `{key}` | {'; or '.join(allowed[key])} |  | {meaning} |"
+
+
+def geometry_table(section: type[SpecimenSection]) -> Iterator[str]:
+    yield "| geometry | needs | may have |"
+    yield "|---|---|---|"
+    for kind in section.kinds().values():
+        needed = needed_keys(kind)
+        optional = [key for key in specimen_keys(kind) if key not in needed]
+        cells = [", ".join(f"`{key}`" for key in keys) for keys in (needed, optional)]
+        yield f'| `"{kind.name}"` | {" | ".join(cells)} |'
+
+
 def page() -> str:
     lines = [PAGE.read_text(encoding="utf-8").split(MARKER)[0] + MARKER]
     titled = [(f"`[{path}]`" if path else "Top level", section) for path, section in sections()]
     for title, section in [*titled, ("A table", TableKeys)]:
         lines += [f"## {title}\n", "| key | value | default | meaning |", "|---|---|---|---|"]
-        said = meanings(section)
+        said = meanings(owners(section))
         for key in keys_of(section):
             assert key in said, f"{section.__name__}.{key} needs a docstring on the line under it"
             kind = values(section.model_fields[key].rebuild_annotation())
+            if key == "geometry" and issubclass(section, SpecimenSection):
+                kind = values(Literal[*section.kinds()])
             lines.append(f"| `{key}` | {kind} | {default(section, key)} | {said[key]} |")
+        if issubclass(section, SpecimenSection):
+            lines += [*specimen_rows(section), "", *geometry_table(section)]
         lines.append("")
     return "\n".join(lines)
 

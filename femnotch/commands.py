@@ -11,7 +11,7 @@ from femnotch.errors import InputError, suggest, units_checked
 from femnotch.execution.batches import Progress, Settings
 from femnotch.files.ledger import check_replaceable, keeping_ledgers
 from femnotch.files.text import write_bytes
-from femnotch.simulation.plan import DeckSource, ModelPlan
+from femnotch.simulation.plan import ModelPlan
 from femnotch.study.run import StudyResult, run_study
 from femnotch.study.schema import Study, read_study
 
@@ -103,7 +103,7 @@ def export(study: str | Path, output: str | Path) -> list[Path]:
     written = []
     for plan in _models(study, Path(output)):
         case, path = build_case(plan), Path(output, f"{plan.name}.inp")
-        if isinstance(plan.specimen, DeckSource) and path.resolve() == plan.specimen.file.resolve():
+        if plan.deck and path.resolve() == plan.deck.file.resolve():
             raise InputError(f"{path} is the model's own deck. Export to another folder.")
         check_replaceable(path)
         pressure = case.problem.fixture.pressure
@@ -118,13 +118,11 @@ def export(study: str | Path, output: str | Path) -> list[Path]:
 def _last(plan: ModelPlan, column: str) -> float:
     """The largest value of the column that drives a model's deck."""
     from femnotch.execution.jobs import solve_model
-    from femnotch.specimens import BoundaryLayer
 
-    direct = "k" if isinstance(plan.specimen, BoundaryLayer) else "displacement" if column == "drive" else "pressure"
-    if isinstance(plan.specimen, DeckSource):
+    if plan.deck:
         if not plan.until:
             return 1.0
-    elif plan.until and plan.until.quantity == direct:
+    elif plan.until and plan.until.quantity == plan.kind.prescribed:
         return plan.until.value
     needs_limit = plan.limit_load and (plan.until is None or plan.until.quantity == "lr")
     quick = replace(plan, mesh="draft" if plan.dimension == "3d" else plan.mesh, limit_load=needs_limit)

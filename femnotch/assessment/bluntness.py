@@ -5,20 +5,11 @@ import numpy as np
 from femnotch.arrays import Values
 from femnotch.assessment.case import Case
 from femnotch.assessment.ray import Line
-from femnotch.specimens import Ct, Custom, Pipe, Senb, Sent, Tube
 from femnotch.specimens.checks import ROUND_OFF, warn_outside
 from femnotch.specimens.working import trial
 
-# ρ/a up to which that stress is within 10 % of finite elements, by the study `creager_paris`. The rest are in tension.
-SLENDER = {Senb: 0.07, Ct: 0.1}
-SLENDER_IN_TENSION = 0.03
-# Outside that, it warns where the toughness or the critical load may be too high by these shares.
+# Past a specimen's `slender_limit`, it warns where the toughness or the critical load may be too high by these shares.
 NOTICED_IN_TOUGHNESS, NOTICED_IN_LOAD = 0.2, 0.1
-
-
-def notch_size(specimen: Senb | Ct | Sent | Tube | Pipe) -> Values:
-    """a in mm: the depth, or half the length of a tube's notch."""
-    return specimen.half_length if isinstance(specimen, Tube) else specimen.notch_depth
 
 
 def overstatement(bluntness: Values) -> Values:
@@ -32,13 +23,13 @@ def overstatement(bluntness: Values) -> Values:
 
 def check_bluntness(case: Case, failure: tuple[Values, Values], line: Line) -> None:
     """`failure` is the Lr and Kr at which the loading ray meets the `line`."""
-    specimen = case.specimen
-    if not case.notch_correction.endswith("method") or isinstance(specimen, Custom):
+    specimen = case.handbook
+    if not case.notch_correction.endswith("method") or specimen is None:
         return
     if not np.any(specimen.notch_radius):
         return
-    limit = SLENDER.get(type(specimen), SLENDER_IN_TENSION)
-    bluntness = specimen.notch_radius / np.minimum(notch_size(specimen), specimen.ligament)
+    limit = specimen.slender_limit
+    bluntness = specimen.notch_radius / np.minimum(specimen.notch_size, specimen.ligament)
     if not np.any(outside := bluntness > limit + ROUND_OFF):
         return
     error = overstatement(bluntness)

@@ -11,10 +11,10 @@ from femnotch.arrays import Floats, Values
 from femnotch.errors import InputError, suggest
 from femnotch.materials import Material
 from femnotch.materials.material import Strength
-from femnotch.specimens import GEOMETRIES, Custom, Geometry
+from femnotch.specimens.base import Collapse, HandbookSpecimen, Solution, Specimen
 from femnotch.specimens.checks import require_choice
-from femnotch.specimens.cylinder import Collapse
-from femnotch.specimens.tube import Solution
+from femnotch.specimens.kinds import kind_of
+from femnotch.specimens.plate import Plate
 
 LineName = Literal["option-1", "option-2", "option-3", "strip-yield", "epri"]
 Correction = Literal["line-method", "point-method", "locus", "none"]
@@ -70,7 +70,7 @@ class Case:
     {'load': 20000}
     """
 
-    specimen: Geometry
+    specimen: Specimen
     material: Material
     load: Values | None = None
     axial_force: Values | None = None
@@ -115,12 +115,13 @@ class Case:
 
     def _check_geometry(self) -> None:
         specimen = self.specimen
-        kind = next(name for name, geometry in GEOMETRIES.items() if isinstance(specimen, geometry))
-        takes = [*specimen.load_keys, *{"tube": ("solution", "collapse"), "pipe": ("collapse",)}.get(kind, ())]
+        kind, takes = kind_of(specimen).name, specimen.load_keys + specimen.choice_keys
+        if not specimen.load_keys:
+            raise InputError(f"a {kind} cannot be assessed. Use Custom, with stress_intensity and reference_stress.")
         for name in self._given(*LOAD_UNITS, "solution", "collapse"):
             if name not in takes:
                 raise InputError(f"a {kind} takes no {name}. It is loaded by {' or '.join(specimen.load_keys)}.")
-        if not isinstance(specimen, Custom):
+        if self.handbook:
             if not self.loads:
                 raise InputError(
                     f"the key '{specimen.load_keys[0]}' is missing. Give the load to assess the {kind} at."
@@ -134,6 +135,16 @@ class Case:
 
     def _given(self, *names: str) -> list[str]:
         return [name for name in names if getattr(self, name) is not None]
+
+    @property
+    def handbook(self) -> HandbookSpecimen | None:
+        """The specimen, if it has handbook solutions."""
+        return self.specimen if isinstance(self.specimen, HandbookSpecimen) else None
+
+    @property
+    def plate(self) -> Plate | None:
+        """The specimen, if it is edge-notched, with a width and a notch depth."""
+        return self.specimen if isinstance(self.specimen, Plate) else None
 
     @property
     def loads(self) -> dict[str, Values]:

@@ -7,12 +7,11 @@ import numpy as np
 
 from femnotch.arrays import Floats, Values
 from femnotch.assessment.case import Case
-from femnotch.assessment.epri import EpriJ
+from femnotch.assessment.epri import EpriJ, epri_solution
 from femnotch.assessment.fitting import columns
 from femnotch.assessment.lines import CICERO, PLATEAU, option_1, option_2, strip_yield
 from femnotch.assessment.ray import Line
 from femnotch.errors import InputError, warn
-from femnotch.specimens import Sent, Tube
 from femnotch.specimens.working import TRIAL, note
 
 STRENGTHS = {"yield": "σy", "flow": "((σy + σu)/2)", "ultimate": "σu"}
@@ -66,19 +65,13 @@ def choose_line(case: Case) -> ChosenLine:
     if name == "epri":
         if case.limit_load is not None or case.reference_stress is not None or case.collapse == "bs7910":
             raise InputError("EPRI's line needs its own limit load. Remove limit_load, reference_stress and collapse.")
-        if isinstance(case.specimen, Tube) and any(
-            np.any(case.loads.get(key, 0)) for key in ("axial_force", "pressure")
-        ):
-            raise InputError('EPRI\'s J of a tube is for bending alone. Use line = "option-2" for other loads.')
-        if isinstance(case.specimen, Tube) and case.solution not in (None, "zahoor"):
-            raise InputError("EPRI's J of a tube goes with Zahoor's K. Remove solution.")
-        estimate = EpriJ(case.specimen, material, case.dimension == "plane-strain", case.plastic_zone)
+        solution = epri_solution(case.specimen)
+        solution.check_assessment(case.loads, case.solution)
+        assert case.handbook
+        estimate = EpriJ(case.handbook, material, case.dimension == "plane-strain", case.plastic_zone)
         # This holds at every size, so a search must not take it for the end of a range.
-        if isinstance(case.specimen, Sent) and not TRIAL.get():
-            warn(
-                "EPRI's h1 for the SENT is lower than finite elements give, so the critical load may be too high: by "
-                'up to 11 % at n = 16. Check it with line = "option-3".'
-            )
+        if solution.caution and not TRIAL.get():
+            warn(solution.caution)
         return chosen(estimate.line, "√(Je/J)", "Sumesh and Arun Narayanan, section 3")
     assert case.failure_line is not None
     lr, kr = _rising_part(*case.failure_line)

@@ -8,7 +8,6 @@ from femnotch.arrays import Values
 from femnotch.assessment.case import Case
 from femnotch.assessment.toughness import effective_k
 from femnotch.errors import InputError, warn
-from femnotch.specimens import Custom, Pipe, Tube
 from femnotch.specimens.working import note
 
 
@@ -29,16 +28,12 @@ def stress_intensity(case: Case) -> Values:
 
 
 def handbook_stress_intensity(case: Case) -> Values:
-    specimen = case.specimen
-    assert not isinstance(specimen, Custom)
-    if isinstance(specimen, Tube):
-        solution = case.solution or ("zahoor" if case.line == "epri" else "bs7910")
-        return specimen.stress_intensity(solution=solution, **_loads(case))
-    return specimen.stress_intensity(**_loads(case))
+    assert case.handbook
+    return case.handbook.assessed_k(_loads(case), case.solution or ("zahoor" if case.line == "epri" else "bs7910"))
 
 
 def reference_stress(case: Case) -> Values:
-    specimen, loads, plane_strain = case.specimen, _loads(case), case.dimension == "plane-strain"
+    loads = _loads(case)
     if case.reference_stress is not None:
         return note("Reference stress σref", case.reference_stress, "MPa", "reference_stress")
     if case.limit_load is not None:
@@ -46,20 +41,16 @@ def reference_stress(case: Case) -> Values:
         stress = case.material.strength("yield") * load / case.limit_load
         return note("Reference stress σref", stress, "MPa", f"σy·{name}/limit_load", "Cicero and others, eq. 2 and 3")
     collapse = case.collapse or ("net-section" if case.line == "epri" else "bs7910")
-    if isinstance(specimen, Tube):
-        return specimen.reference_stress(collapse=collapse, **loads)
-    if isinstance(specimen, Pipe):
-        return specimen.reference_stress(loads["pressure"], collapse, plane_strain)
-    assert not isinstance(specimen, Custom)
-    return specimen.reference_stress(loads["load"], plane_strain)
+    assert case.handbook
+    return case.handbook.assessed_reference_stress(loads, collapse, case.dimension == "plane-strain")
 
 
 def nominal_stress(case: Case) -> Values:
     if case.nominal_stress is not None:
         return note("Nominal stress σ", case.nominal_stress, "MPa", "nominal_stress")
-    if isinstance(case.specimen, Custom):
+    if case.handbook is None:
         raise InputError("the notch locus needs nominal_stress, the σ in K = Y·σ·√(πa). Add that key.")
-    return case.specimen.nominal_stress(**_loads(case))
+    return case.handbook.nominal_stress(**_loads(case))
 
 
 def _loads(case: Case) -> dict[str, Any]:

@@ -191,9 +191,9 @@ def critical_notch_size(case: Case) -> Values:
     >>> round(float(assess(case.with_values({"notch_depth": depth})).safety_factor), 6)
     1.0
     """
-    if not case.from_handbook:
+    if not (case.handbook and case.from_handbook):
         raise InputError("the critical notch size needs K, the limit load and the line to follow from the geometry.")
-    key, largest = case.specimen.notch_key, case.specimen.largest_notch  # type: ignore[union-attr]
+    key, largest = case.handbook.notch_key, case.handbook.largest_notch
     with trial():
         shape = np.shape(assess(case).safety_factor)
         low, high = np.zeros(shape), largest + np.zeros(shape)

@@ -8,28 +8,22 @@ from femnotch.arguments import checked
 from femnotch.arrays import Values
 from femnotch.errors import InputError
 from femnotch.materials import Material
-from femnotch.specimens import Geometry, Senb, Sent, Tube
-from femnotch.specimens.checks import check_range, warn_outside
-from femnotch.specimens.handbook import covers, interpolate, table
-from femnotch.specimens.plate import EPRI
-from femnotch.specimens.sent import ligament_factor
-from femnotch.specimens.tube_factors import ZAHOOR
+from femnotch.specimens.base import HandbookSpecimen, Specimen
+from femnotch.specimens.epri import EPRI, EpriSolution
 from femnotch.specimens.working import note, trial
 from femnotch.units import ROOT_MM_PER_ROOT_M, j_from_k
 
-Tabulated = Senb | Sent | Tube
 
-
-def tabulated(specimen: Geometry | None) -> Tabulated:
-    if not isinstance(specimen, Tabulated) or (isinstance(specimen, Sent) and specimen.ends == "clamped"):
+def epri_solution(specimen: Specimen | None) -> EpriSolution:
+    if specimen is None or specimen.epri is None:
         raise InputError(
             'EPRI\'s J is tabulated here for senb, pinned sent and a tube in bending. Use line = "option-2" instead.'
         )
-    return specimen
+    return specimen.epri
 
 
 @checked
-def epri_h1(specimen: Geometry, n: Values, plane_strain: bool = False) -> Values:
+def epri_h1(specimen: Specimen, n: Values, plane_strain: bool = False) -> Values:
     """EPRI's fully plastic factor: h1 for a/W from 1/8 to 7/8, or a tube's H1 for rm/B from 5 to 20 and θ/π up to 0.5.
 
     h1 falls by orders of magnitude across its table, so its logarithm is interpolated.
@@ -39,34 +33,7 @@ def epri_h1(specimen: Geometry, n: Values, plane_strain: bool = False) -> Values
         n: the Ramberg-Osgood exponent, from 1 to 20.
         plane_strain: otherwise plane stress. A tube has one table for both.
     """
-    specimen = tabulated(specimen)
-    if isinstance(specimen, Tube):
-        rows, slenderness = table("zahoor_h1"), specimen.mean_radius / specimen.thickness
-        share = specimen.half_angle / np.pi
-        check_range("mean radius/thickness", slenderness, 5, 20, "Zahoor's H1")
-        check_range("notch_length/circumference", share, 0, 0.5, "Zahoor's H1")
-        check_range("ramberg_osgood.n", n, 1, 20, "Zahoor's H1")
-        axes = [rows["rm_over_t"], rows["theta_over_pi"], rows["n"]]
-        value = interpolate(axes, rows["H1"], [slenderness, share, np.minimum(n, 20)])
-        return note("Plastic factor H1", value, "", "table, linear in rm/B, θ/π and n", ZAHOOR)
-    if isinstance(specimen, Senb):
-        check_range("span/width", specimen.span / specimen.width, 4, 4, "EPRI's h1")
-    rows, x = table("epri_senb" if isinstance(specimen, Senb) else "epri_sent"), specimen.depth_ratio
-    axes, point = [rows["a_over_W"], rows["n"]], [np.clip(x, 0.125, 0.875), n]
-    check_range("notch_depth/width", x, 0.125, 0.875, "EPRI's h1")
-    remark = "past the end of EPRI's table at this notch depth, so h1 is extrapolated."
-    warn_outside(~covers(axes, point), "ramberg_osgood.n is", n, remark)
-    value = np.exp(interpolate(axes, np.log(rows["plane_strain" if plane_strain else "plane_stress"]), point))
-    return note(
-        "Plastic factor h1", value, "", "table; ln h1 linear in a/W and n", f"{EPRI}, as given in FFSeval 1.4.1"
-    )
-
-
-def _limit_share(strip: Sent) -> Values:
-    """In plane strain a shallow SENT's limit load is its net section's, but h1 goes with EPRI's higher P0."""
-    depth = np.maximum(strip.notch_depth / strip.width, 0.125)
-    share = np.minimum(2 / np.sqrt(3) / (1.455 * ligament_factor(depth / (1 - depth))), 1)
-    return note("Limit load over EPRI's, PL/P0", share, "", "P0 = 1.455·η·B·b·σy, for a/W of 1/8 or more", EPRI)
+    return epri_solution(specimen).h1(n, plane_strain)
 
 
 @checked
@@ -82,33 +49,29 @@ class EpriJ:
         plastic_zone: lengthens the crack in the elastic part, as EPRI does; Sumesh and Arun Narayanan (eq. 6) do not.
 
     >>> from femnotch.materials import RambergOsgood
+    >>> from femnotch.specimens import Sent
     >>> alloy = Material(69000, 0.33, yield_stress=120, ramberg_osgood=RambergOsgood(3.097, 16))
     >>> round(float(EpriJ(Sent(22, 2, 11), alloy, plastic_zone=False).elastic(1000)), 3)
     2.067
     """
 
     def __init__(
-        self, specimen: Geometry, material: Material, plane_strain: bool = False, plastic_zone: bool = True
+        self, specimen: HandbookSpecimen, material: Material, plane_strain: bool = False, plastic_zone: bool = True
     ) -> None:
-        self.specimen, self.material, self.plastic_zone = tabulated(specimen), material, plastic_zone
-        self.plane_strain = plane_strain and not isinstance(specimen, Tube)
+        solution = epri_solution(specimen)
+        self.specimen, self.material, self.plastic_zone = specimen, material, plastic_zone
+        self.plane_strain = plane_strain and not specimen.thin_walled
         self.law, stress = material.need("ramberg_osgood", "EPRI's J"), material.strength("yield")
-        if isinstance(body := self.specimen, Tube):
-            self.limit_load = stress / body.reference_stress(moment=1.0, collapse="net-section")
-            size, formula = np.pi * body.mean_radius * (1 - body.half_angle / np.pi) ** 2, "π·rm·(1 − θ/π)²·H1"
-        else:
-            self.limit_load = body.limit_load(stress, self.plane_strain)
-            # Sumesh and Arun Narayanan's eq. 8 lacks the a/W that goes with the SENT's table.
-            size, formula = (
-                (body.ligament * body.depth_ratio, "b·x·h1") if isinstance(body, Sent) else (body.ligament, "b·h1")
-            )
-        self._share = _limit_share(body) if plane_strain and isinstance(body, Sent) else 1.0
+        self.limit_load = solution.limit_load(stress, self.plane_strain)
+        size, formula = solution.length()
+        self._share, self._tips = solution.limit_share(self.plane_strain), solution.tips
         if np.any(self._share < 1):
             size, formula = size * self._share ** (self.law.n + 1), f"{formula}·(PL/P0)^(n + 1)"
-        at_limit = self.law.alpha * stress**2 / material.youngs_modulus * size * epri_h1(body, self.law.n, plane_strain)
+        h1 = solution.h1(self.law.n, self.plane_strain)
+        at_limit = self.law.alpha * stress**2 / material.youngs_modulus * size * h1
         self._at_limit = note("Plastic J at the limit load J0", at_limit, "kJ/m²", f"α·(σy²/E)·{formula}", EPRI)
         with trial():
-            self._k_per_load = self._unit_k(body)
+            self._k_per_load = solution.k_per_load()
 
     def elastic(self, load: Values) -> Values:
         """K²/E′ at a `load`, with no plastic zone."""
@@ -130,9 +93,9 @@ class EpriJ:
         ratio = "σref/σy·PL/P0" if np.any(self._share < 1) else "σref/σy"
         note("Plastic zone ry", growth, "mm", f"(K/σy)²/({share}π)·(n − 1)/(n + 1)/(1 + ({ratio})²)", EPRI)
         size = getattr(body, body.notch_key)
-        grown = np.minimum(size + growth * (2 if isinstance(body, Tube) else 1), (size + body.largest_notch) / 2)
+        grown = np.minimum(size + growth * self._tips, (size + body.largest_notch) / 2)
         with trial():
-            longer = self._j(self._unit_k(replace(body, **{body.notch_key: grown})) * load)
+            longer = self._j(epri_solution(replace(body, **{body.notch_key: grown})).k_per_load() * load)
         note("Elastic J at a + ry, Jy", longer, "kJ/m²", "Je with a + ry for a", EPRI)
         return note("J", longer + self.plastic(load), "kJ/m²", "Jy + Jp", EPRI)
 
@@ -143,11 +106,3 @@ class EpriJ:
 
     def _j(self, k: Values) -> Values:
         return j_from_k(k, self.material.youngs_modulus, self.material.poisson_ratio if self.plane_strain else 0.0)
-
-    @staticmethod
-    def _unit_k(body: Tabulated) -> Values:
-        return (
-            body.stress_intensity(moment=1.0, solution="zahoor")
-            if isinstance(body, Tube)
-            else body.stress_intensity(1.0)
-        )

@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,6 @@ from femnotch.assessment.case import AT_LOAD, SIGNED, Case
 from femnotch.assessment.diagram import assess
 from femnotch.assessment.distributions import Distribution
 from femnotch.errors import InputError, warn
-from femnotch.specimens import Custom
 from femnotch.specimens.working import trial, working
 
 SAMPLES, MOST_SAMPLES = 100_000, 10_000_000
@@ -130,14 +129,14 @@ def _case_of_samples(case: Case, values: dict[str, Any]) -> Case:
         elif name not in SIGNED:
             least = 1 if name == "ramberg_osgood.n" else 0
             bound(name, value, least + 1e-9 * np.abs(value).mean(), np.inf, f"below {least}")
-    material, specimen = case.material, case.specimen
+    material, specimen = case.material, case.handbook
     if {"yield_stress", "tensile_strength"} & values.keys() and (material.tensile_strength or material.flow_curve):
         yield_stress = values.get("yield_stress", material.strength("yield"))
         strength = values.setdefault("tensile_strength", material.strength("ultimate"))
         bound("tensile_strength", strength, yield_stress, np.inf, "below yield_stress")
-    if not isinstance(specimen, Custom):
+    if specimen:
         key, sizes = specimen.notch_key, {name: values[name] for name in vars(specimen) if name in values}
-        largest = case.with_values(sizes | {key: 1e-100}).specimen.largest_notch  # type: ignore[union-attr]
+        largest = replace(specimen, **sizes | {key: 1e-100}).largest_notch
         bound(key, values.get(key, getattr(specimen, key)), 0, 0.999 * largest, "right through the section")
     return case.with_values(values | _dependent_inputs(case, values))
 

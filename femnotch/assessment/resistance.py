@@ -4,7 +4,6 @@ import numpy as np
 
 from femnotch.arrays import Values
 from femnotch.assessment import critical_distances as distances
-from femnotch.assessment.bluntness import notch_size
 from femnotch.assessment.case import Case
 from femnotch.assessment.demand import nominal_stress
 from femnotch.assessment.lines import CICERO
@@ -12,7 +11,6 @@ from femnotch.assessment.ray import Line
 from femnotch.cleavage import constraint_factor, locus_factor, notch_stress
 from femnotch.errors import InputError, units_checked
 from femnotch.plausible import LEAST_T_STRESS
-from femnotch.specimens import Custom, Tube
 from femnotch.specimens.checks import warn_outside
 from femnotch.specimens.working import note
 from femnotch.units import k_from_j
@@ -28,7 +26,7 @@ def crack_toughness(case: Case) -> Values:
             raise InputError("the material has no toughness. Add that key to it, or toughness_j, or notch_tests.")
         return note("Toughness Kmat", material.toughness, "MPa√m")
     plane_stress = case.dimension == "plane-stress" or (
-        case.line == "epri" and (case.dimension == "3d" or isinstance(case.specimen, Tube))
+        case.line == "epri" and (case.dimension == "3d" or case.specimen.thin_walled)
     )
     k = k_from_j(material.toughness_j, material.youngs_modulus, 0.0 if plane_stress else material.poisson_ratio)
     return note("Toughness Kmat", k, "MPa√m", f"√(E·Jmat{'' if plane_stress else '/(1 − ν²)'}/1000)")
@@ -38,8 +36,8 @@ def notch_toughness(case: Case, toughness: Values) -> Values:
     """Kmat with the corrections that do not change with the load."""
     specimen, material, method = case.specimen, case.material, case.notch_correction
     radius, corrected = specimen.notch_radius, toughness
-    if method == "locus" and not isinstance(specimen, Custom):
-        depth = notch_size(specimen)
+    if method == "locus" and case.handbook:
+        depth = case.handbook.notch_size
         remark = "more than the notch's depth or half-length. The notch correction is for slender notches."
         warn_outside(np.greater(radius, depth), "notch_radius is", radius, remark)
     if (method == "line-method" or method == "point-method") and np.any(radius):
@@ -107,7 +105,7 @@ def _constraint_factor(case: Case, toughness: Values, t_over_yield: Values) -> V
 
 
 def _critical_distance(case: Case, toughness: Values) -> Values:
-    material, specimen, source = case.material, case.specimen, f"{CICERO}, eq. 14"
+    material, specimen, source = case.material, case.handbook, f"{CICERO}, eq. 14"
     if material.critical_distance is not None:
         length: Values = note("Critical distance L", material.critical_distance, "mm")
         note("Inherent strength", distances.inherent_strength(toughness, length), "MPa", "Kmat/√(πL), L in m", source)
@@ -119,7 +117,7 @@ def _critical_distance(case: Case, toughness: Values) -> Values:
             f"the material has no critical_distance, which the {case.notch_correction} needs. Add that key to it, or "
             'inherent_strength, notch_tests or default_strength; or set notch_correction = "none" to assume a crack.'
         )
-    if not isinstance(specimen, Custom):
+    if specimen:
         reach = length * (2 if case.notch_correction == "line-method" else 0.5)
         remark = f"so the {case.notch_correction} reaches past the ligament. The correction does not hold."
         warn_outside(np.greater(reach, specimen.ligament), "critical_distance is", length, remark)

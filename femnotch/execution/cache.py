@@ -14,7 +14,6 @@ from femnotch import __version__
 from femnotch.files.ledger import is_intact
 from femnotch.files.results import Stored, read_results
 from femnotch.materials import Material
-from femnotch.simulation.cases import DeckSource, geometry_of
 from femnotch.simulation.goal import goal_of
 from femnotch.simulation.plan import ModelPlan
 
@@ -35,7 +34,7 @@ def inputs_of(plan: ModelPlan) -> dict[str, Any]:
     material = plan.material
     curve = material.flow_curve
     inputs = {
-        "geometry": geometry_of(plan.specimen),
+        "geometry": plan.kind.name,
         "specimen": dataclasses.asdict(plan.specimen),
         "files": list(plan.sources.values()),
         "youngs_modulus": material.youngs_modulus,
@@ -44,7 +43,7 @@ def inputs_of(plan: ModelPlan) -> dict[str, Any]:
         "flow_curve": curve and np.column_stack([curve.plastic_strain, curve.true_stress]),
         **{name: value for name, value in vars(plan).items() if name not in _NOT_INPUTS},
         "code": _code_digest(),
-        "gmsh": None if isinstance(plan.specimen, DeckSource) else _gmsh_version(),
+        "gmsh": None if plan.deck else _gmsh_version(),
     }
     return json.loads(json.dumps(inputs, default=lambda each: each.name if isinstance(each, Path) else each.tolist()))
 

@@ -17,7 +17,7 @@ from femnotch.files.results import About, Stored
 from femnotch.files.text import collect_files
 from femnotch.simulation.goal import goal_of
 from femnotch.simulation.outputs import model_result
-from femnotch.simulation.plan import DeckSource, ModelPlan, ModelResult
+from femnotch.simulation.plan import ModelPlan, ModelResult
 
 # The least time between two checkpoints. A model that is slow to save has them less often.
 CHECKPOINT_SECONDS = 5.0
@@ -43,12 +43,12 @@ class Job:
 
     def with_deck(self) -> "Job":
         """With the very deck that was hashed, so that the solve reads no input file."""
-        if not isinstance(self.plan.specimen, DeckSource):
+        if not self.plan.deck:
             return self
         from femnotch.simulation.decks import load_deck
 
         with collect_files(dict(self.plan.sources)):
-            return replace(self, deck=load_deck(self.plan.specimen.file))
+            return replace(self, deck=load_deck(self.plan.deck.file))
 
 
 # Told a job's share that is done, or None while it waits.

@@ -10,7 +10,7 @@ import psutil
 from femnotch.errors import InputError, collect_warnings, located
 from femnotch.problem import Problem
 from femnotch.simulation.case import build_case
-from femnotch.simulation.plan import DeckSource, ModelPlan
+from femnotch.simulation.plan import ModelPlan
 
 # Python with numba, gmsh and matplotlib loaded, and what is kept for each integration point.
 BASE_BYTES, POINT_BYTES = 300e6, 1900
@@ -63,7 +63,7 @@ def needed_bytes(plan: ModelPlan, threads: int | None = None, jobs: int = 1) -> 
     if (needed := _bytes_if_near(problem, available / jobs, threads)) <= available:
         return needed
     fix = "Free some memory, or use a coarser mesh."
-    for mesh in () if isinstance(plan.specimen, DeckSource) else ("fine", "standard", "draft"):
+    for mesh in () if plan.deck else ("fine", "standard", "draft"):
         if mesh != plan.mesh and not shortage(build_case(replace(plan, mesh=mesh)).problem, threads):
             fix = f'It would fit with mesh = "{mesh}".'
             break

@@ -45,6 +45,12 @@ class TableFile:
     def name(self) -> str:
         return self.path.name
 
+    def warn_of_choices(self, kind: str) -> None:
+        """A table's choices say nothing to a `kind` of file that is no table."""
+        for choice in ("sheet", "decimal", "encoding", "columns", "units"):
+            if getattr(self, choice):
+                warn(f"file.{choice} has no effect, since {kind} is no table. It is read as it is, in mm, N and MPa.")
+
     def how(self, choice: str, value: str, quantity: str = "") -> str:
         """How to state a choice, for a message."""
         if self.from_command:

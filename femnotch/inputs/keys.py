@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
@@ -97,28 +97,33 @@ class Section(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, use_attribute_docstrings=False)
 
+    @classmethod
+    def key_types(cls, table: Mapping[str, Any]) -> dict[str, Any]:
+        """Each key that such a table may hold, with its annotated type."""
+        return _field_types(cls)
+
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, values: Any) -> Any:
         if not isinstance(values, dict):
             return values
-        known = {}
+        types, known = cls.key_types(values), {}
         for written, value in values.items():
-            if (key := written.lower()) not in cls.model_fields:
-                raise InputError(f"unknown key '{written}'. {hint(written, cls.model_fields)}")
+            if (key := written.lower()) not in types:
+                raise InputError(f"unknown key '{written}'. {hint(written, types)}")
             if key in known:
                 raise InputError(f"the key '{key}' is given twice. Keep one.")
-            chooses = key == "geometry" or any(_choices(cls.model_fields[key].annotation))
+            chooses = key == "geometry" or any(_choices(types[key]))
             known[key] = value.strip().lower() if chooses and isinstance(value, str) else value
         return known
 
     @classmethod
     def converted(cls, table: dict[str, Any]) -> dict[str, Any]:
         """A table with the strings of its sweeps in femnotch's units, so that "9 mm" names a model as 9 does."""
+        types = cls.key_types(table)
 
         def convert(key: str, value: Any) -> Any:
-            field = cls.model_fields.get(key.lower())
-            for name in _units(field.rebuild_annotation()) if field else ():
+            for name in _units(types.get(key.lower())):
                 try:
                     return in_unit(value, name)
                 except InputError as error:
@@ -129,6 +134,11 @@ class Section(BaseModel):
             key: [convert(key, each) for each in value] if isinstance(value, list) else value
             for key, value in table.items()
         }
+
+
+@cache
+def _field_types(section: type[Section]) -> dict[str, Any]:
+    return {key: field.rebuild_annotation() for key, field in section.model_fields.items()}
 
 
 def warn_of_idle_keys(section: Section, reasons: Mapping[str, str]) -> None:

@@ -7,27 +7,24 @@ import re
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self, cast
 
-from pydantic import Field, model_validator
+from pydantic import Field, TypeAdapter, field_validator, model_validator
 
 from femnotch.errors import InputError, located, warn
 from femnotch.inputs.keys import (
-    Area,
-    InputTable,
     JIntegral,
     Length,
     Load,
     Number,
     Positive,
-    Radius,
     Section,
-    SignedStress,
     Stress,
     Toughness,
 )
 from femnotch.inputs.materials import choose_material
+from femnotch.inputs.specimens import SpecimenSection, build_specimen, refuse_keys, specimen_keys
 from femnotch.materials import Material
-from femnotch.simulation.cases import KINDS, ResultsSource, module_of, warn_of_table_choices
-from femnotch.simulation.plan import DeckSource, ModelPlan, Quantity, Until
+from femnotch.simulation.plan import ModelPlan, Quantity, Until
+from femnotch.specimens.kinds import GeometryKind, model_kinds
 
 MOST_MODELS = 2000
 # A name becomes a folder's and a file's.
@@ -58,55 +55,13 @@ class UntilKeys(Section):
         return self
 
 
-class ModelKeys(Section):
-    """One model. In a study file any key but `geometry` and `until` may be a list, which sweeps."""
+class ModelKeys(SpecimenSection):
+    """One model. In a study file any key but `until` may be a list, which sweeps."""
 
-    geometry: Literal[*KINDS]  # type: ignore[valid-type]
-    """See [meshes](meshes.md) and [decks](decks.md). Each takes its own size keys, and refuses the others."""
+    geometry: str
+    """See [meshes](meshes.md) and [decks](decks.md). Each takes its own keys, and refuses the others."""
     material: str | None = None
     """The material's name; needed only where there are several. A deck has its own."""
-    width: Length | None = None
-    """W of a senb, ct or sent; a ct's is measured from the load line."""
-    thickness: Length | None = None
-    """B, or the wall of a tube or pipe. For a deck or results, the whole body's; a plane deck is scaled to it."""
-    notch_depth: Radius | None = None
-    """a, from the mouth to the root; a ct's is measured from the load line. Only a pipe's may be 0."""
-    notch_radius: Radius | None = None
-    """ρ at the root; 0 is a crack."""
-    span: Length | None = None
-    """S between a senb's supports; by default 4W."""
-    length: Length | None = None
-    """A sent's length between its ends; by default 10W."""
-    ends: Literal["pinned", "clamped"] | None = None
-    """How a sent is pulled; by default pinned."""
-    outer_diameter: Length | None = None
-    """Of a tube or pipe."""
-    notch_length: Length | None = None
-    """2a of a tube's notch, round the circumference."""
-    lever_arm: Length | None = None
-    """From a tube's notch to its load."""
-    notch_to_clamp: Length | None = None
-    """From a tube's notch to its clamp."""
-    t_stress: SignedStress | None = None
-    """The T that a boundary layer is loaded with; by default 0."""
-    file: InputTable | None = None
-    """The deck, or another solver's results."""
-    copies: Annotated[int, Field(strict=True, ge=1)] | None = None
-    """How many such decks or results make the whole body: 2 for a half, 4 for a quarter; by default 1."""
-    load_copies: Positive | None = None
-    """For a CalculiX .dat file, how many of the `copies` lie side by side and add their loads; by default found."""
-    reaction_set: str | None = None
-    """The node set whose reactions give the load. A deck with one load needs none."""
-    mouth_set: str | None = None
-    """A deck's node set at the mouth, for the CMOD."""
-    root_set: str | None = None
-    """A deck's node set along the root, where that is not found by itself."""
-    history: InputTable | None = None
-    """For results, a table of frame and J, and perhaps load and displacement."""
-    driven_set: str | None = None
-    """For a CalculiX .dat file, the node set whose travel is the displacement."""
-    ligament_area: Area | None = None
-    """B·b of the whole bend bar, to find J from a .dat file's record of load."""
     dimension: Literal["3d", "plane-strain", "plane-stress"] | None = None
     """By default 3d; a pipe and a boundary layer are in plane strain."""
     kinematics: Literal["finite", "small"] = "finite"
@@ -121,6 +76,16 @@ class ModelKeys(Section):
     """Whether to find the limit load, which Lr and `fal.csv` need."""
     mesh_convergence: bool = False
     """Solve on the next finer mesh too, as NAME-finer, and report the change."""
+
+    @classmethod
+    def kinds(cls) -> dict[str, GeometryKind]:
+        return model_kinds()
+
+    @field_validator("geometry", mode="before")
+    @classmethod
+    def _is_known(cls, value: Any) -> str:
+        names: Any = Literal[*cls.kinds()]
+        return TypeAdapter(names).validate_python(value)
 
 
 def sweep(name: str, table: Any) -> Iterator[tuple[str, Any]]:
@@ -146,81 +111,90 @@ def _label(value: object) -> str:
 def plan_model(name: str, group: str, keys: ModelKeys, materials: dict[str, Material]) -> ModelPlan:
     if not NAME.fullmatch(name):
         raise InputError("a model's name becomes a folder's. Use up to 120 letters, digits, '-', '_' and '.'.")
-    kind, specimen = KINDS[keys.geometry], _specimen(keys)
-    if (dimension := keys.dimension or kind.dimensions[0]) not in kind.dimensions:
-        raise InputError(f"dimension: a {keys.geometry} has no {dimension} model. Give {' or '.join(kind.dimensions)}.")
-    until = None
+    kind, until = model_kinds()[keys.geometry], None
     if keys.until:
         ((quantity, value),) = keys.until.model_dump(exclude_unset=True).items()
         until = Until(cast(Quantity, quantity), value)
-
-    if isinstance(specimen, DeckSource):
-        from femnotch.simulation.decks import plan_deck
-
-        assert keys.file
-        warn_of_table_choices(keys.file, "a deck")
-        plan = plan_deck(name, group, dataclasses.replace(specimen, file=keys.file.path), until, keys.limit_load)
-    else:
-        module_of(specimen).check(specimen)
-        plan = ModelPlan(
-            name,
-            group,
-            specimen,
-            choose_material(keys.material, materials),
-            until,
-            dimension,
-            keys.kinematics,
-            keys.supports,
-            keys.mesh,
-            keys.limit_load,
-            keys.mesh_convergence,
-        )
-    if isinstance(specimen, ResultsSource):
-        from femnotch.simulation.imported import load_results
-
-        results = load_results(specimen)
-        plan = dataclasses.replace(plan, meshed_thickness=results.thickness, dimension=results.dimension)
+    plan_body = _plan_specimen if kind.mesher else _PLANS_FROM_FILE[kind.name]
+    plan = plan_body(name, group, keys, until, materials)
     with located("until"):
         if until and until.quantity not in kind.until:
             known = f"{', '.join(kind.until[:-1])} or {kind.until[-1]}"
-            raise InputError(f"a {keys.geometry.replace('-', ' ')} has no {until.quantity}. Give {known}.")
+            raise InputError(f"a {kind.name.replace('-', ' ')} has no {until.quantity}. Give {known}.")
         if until and until.quantity == "lr" and not (plan.material.flow_curve and keys.limit_load):
             raise InputError("lr needs a limit load. Give the material a flow_curve and leave limit_load on.")
     _warn_of_idle_keys(keys, plan)
     return plan
 
 
-def _specimen(keys: ModelKeys) -> Any:
-    """Refuses the keys that the geometry does not take, and asks for those that it needs."""
-    kind, given = KINDS[keys.geometry], keys.model_fields_set
-    fields = {field.name: field for field in dataclasses.fields(kind.specimen)}
-    if kind.specimen is ResultsSource:
-        settings, reason = {"material"}, "results, since nothing is solved"
-    elif kind.specimen is DeckSource:
-        settings, reason = {"until", "limit_load"}, "geometry 'deck': the deck itself says that"
-    else:
-        settings = {"until", "limit_load", "material", "dimension", "kinematics", "mesh", "mesh_convergence"}
-        reason = f"geometry '{keys.geometry}': it takes {', '.join(fields)}"
-    if kind.supports:
-        settings.add("supports")
-    if foreign := sorted(given - {"geometry"} - settings - fields.keys()):
-        raise InputError(f"'{foreign[0]}' does not apply to {reason}. Remove it.")
-    for key, field in fields.items():
-        if key not in given and field.default is dataclasses.MISSING:
-            raise InputError(f"geometry '{keys.geometry}' needs the key '{key}'. Add it.")
-    return kind.specimen(**{key: getattr(keys, key) for key in fields if key in given})
+def _plan_specimen(
+    name: str, group: str, keys: ModelKeys, until: Until | None, materials: dict[str, Material]
+) -> ModelPlan:
+    from femnotch.meshing import check_meshable
+
+    kind = model_kinds()[keys.geometry]
+    settings = ModelKeys.model_fields.keys() - (set() if kind.supports else {"supports"})
+    specimen = _build_body(keys, settings)
+    if (dimension := keys.dimension or kind.dimensions[0]) not in kind.dimensions:
+        raise InputError(f"dimension: a {kind.name} has no {dimension} model. Give {' or '.join(kind.dimensions)}.")
+    check_meshable(specimen)
+    return ModelPlan(
+        name,
+        group,
+        specimen,
+        choose_material(keys.material, materials),
+        until,
+        dimension,
+        keys.kinematics,
+        keys.supports,
+        keys.mesh,
+        keys.limit_load,
+        keys.mesh_convergence,
+    )
+
+
+def _plan_deck(
+    name: str, group: str, keys: ModelKeys, until: Until | None, materials: dict[str, Material]
+) -> ModelPlan:
+    from femnotch.simulation.decks import plan_deck
+
+    source = _build_body(keys, {"until", "limit_load"}, "geometry 'deck': the deck itself says that")
+    # The key `file` was read as a table's would be.
+    source.file.warn_of_choices("a deck")
+    return plan_deck(name, group, dataclasses.replace(source, file=source.file.path), until, keys.limit_load)
+
+
+def _plan_results(
+    name: str, group: str, keys: ModelKeys, until: Until | None, materials: dict[str, Material]
+) -> ModelPlan:
+    from femnotch.simulation.imported import load_results
+
+    source = _build_body(keys, {"material"}, "results, since nothing is solved")
+    results = load_results(source)
+    material = choose_material(keys.material, materials)
+    return ModelPlan(name, group, source, material, dimension=results.dimension, meshed_thickness=results.thickness)
+
+
+_PLANS_FROM_FILE = {"deck": _plan_deck, "results": _plan_results}
+
+
+def _build_body(keys: ModelKeys, settings: set[str], reason: str | None = None) -> Any:
+    """`settings` are the keys of ModelKeys that this geometry takes, and `reason` says why it takes no others."""
+    kind = model_kinds()[keys.geometry]
+    refuse_keys(kind, keys.model_fields_set - {"geometry"} - settings - specimen_keys(kind).keys(), reason)
+    return build_specimen(kind, keys.specimen_values)
 
 
 def _warn_of_idle_keys(keys: ModelKeys, plan: ModelPlan) -> None:
     if keys.limit_load and "limit_load" in keys.model_fields_set:
-        if keys.geometry == "boundary-layer":
-            warn("limit_load has no effect, since a boundary layer has no limit load. Remove it.")
+        if not plan.kind.has_limit_load:
+            warn(f"limit_load has no effect, since a {plan.kind.name.replace('-', ' ')} has no limit load. Remove it.")
         elif not plan.material.flow_curve:
             warn("limit_load has no effect, since the model is elastic. Give its material a flow curve.")
-        elif isinstance(plan.specimen, DeckSource):
+        elif plan.deck:
             from femnotch.simulation.decks import deck_case
 
-            if not deck_case(plan.specimen).limit_problem:
+            if not deck_case(plan.deck).limit_problem:
                 warn("limit_load has no effect, since the deck has no one load to raise until collapse. Remove it.")
-    if keys.notch_depth == 0 and keys.notch_radius:
+    if keys.specimen_values.get("notch_depth") == 0 and plan.notch_radius:
         warn("notch_radius has no effect, since notch_depth is 0. Remove it.")

@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from femnotch.arrays import Floats
 from femnotch.errors import InputError
 from femnotch.materials import Material
 from femnotch.mesh import Mesh
+from femnotch.meshing.case import Case
 from femnotch.meshing.density import Density
+from femnotch.meshing.extrusion import extrude
 from femnotch.meshing.rings import Rings
 from femnotch.meshing.sketch import Sketch
-from femnotch.problem import Constraint, Fixture
+from femnotch.problem import Constraint, Fixture, Problem
 from femnotch.specimens import BoundaryLayer
 from femnotch.specimens.boundary_layer import k_field, t_field
 
@@ -27,22 +28,23 @@ def check(layer: BoundaryLayer) -> None:
         )
 
 
-def levels(layer: BoundaryLayer, density: Density) -> Floats:
-    return np.array([0, layer.thickness], float)
+def mesh(layer: BoundaryLayer, density: Density, dimension: str, supports: str) -> Mesh:
+    plane = _plane_mesh(layer, density)
+    return extrude(plane, np.array([0, layer.thickness], float)) if dimension == "3d" else plane
 
 
-def plane_mesh(layer: BoundaryLayer, density: Density, supports: str) -> Mesh:
+def _plane_mesh(layer: BoundaryLayer, density: Density) -> Mesh:
     radius, sketch = layer.notch_radius, Sketch()
     Rings(0.0, radius, ROOT_CELL_SHAPE * density.angle * radius, density).fill_disc(sketch, layer.radius)
-    mesh = sketch.mesh()
-    distance, ligament = np.hypot(*mesh.points.T), mesh.points[:, 1] < 1e-6 * radius
+    plane = sketch.mesh()
+    distance, ligament = np.hypot(*plane.points.T), plane.points[:, 1] < 1e-6 * radius
     sets = {
         "LIGAMENT": ligament,
         "ROOT": ligament & (distance < radius * (1 + 1e-6)),
         "OUTER": distance > layer.radius * (1 - 1e-6),
         "BODY": distance > 0,
     }
-    return replace(mesh, node_sets={name: np.flatnonzero(chosen) for name, chosen in sets.items()})
+    return replace(plane, node_sets={name: np.flatnonzero(chosen) for name, chosen in sets.items()})
 
 
 def fixture(layer: BoundaryLayer, mesh: Mesh, material: Material, supports: str) -> Fixture:
@@ -52,3 +54,9 @@ def fixture(layer: BoundaryLayer, mesh: Mesh, material: Material, supports: str)
     driven = (Constraint("OUTER", axis, rate[:, axis], start[:, axis]) for axis in (0, 1))
     held = (Constraint("LIGAMENT", 1), Constraint("BODY", 2))[: mesh.dimension - 1]
     return Fixture((*driven, *held))
+
+
+def case(layer: BoundaryLayer, problem: Problem) -> Case:
+    gauges = {"k_MPa_sqrt_m": lambda state: state.drive}
+    # Its history is read on logarithmic axes, over two decades of K, so its increments grow slowly.
+    return Case(problem, copies=2, gauges=gauges, drive_name="K in MPa√m", root_set="ROOT", growth=0.2)

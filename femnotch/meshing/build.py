@@ -1,40 +1,54 @@
 """From a specimen to its mesh and fixture."""
 
 from dataclasses import replace
-from types import ModuleType
+from importlib import import_module
+from typing import Any, Protocol, cast
 
 import numpy as np
 
 from femnotch.errors import InputError
 from femnotch.materials import Material
 from femnotch.mesh import Mesh
-from femnotch.meshing import boundary_layer, ct, pipe, senb, sent, tube
+from femnotch.meshing.case import Case
 from femnotch.meshing.density import Density
-from femnotch.meshing.extrusion import extrude
-from femnotch.problem import Fixture
-from femnotch.specimens import BoundaryLayer, Ct, Pipe, Senb, Sent, Tube
+from femnotch.problem import Fixture, Problem
+from femnotch.specimens.kinds import DIMENSIONS, model_kinds
 
-# A geometry's module has `check`, `plane_mesh`, `levels` (the z between its layers) and `fixture`.
-# It may have `shaped`, which bends the extruded mesh into the body.
-GEOMETRIES: dict[type, ModuleType] = {
-    Senb: senb,
-    Ct: ct,
-    Sent: sent,
-    Pipe: pipe,
-    Tube: tube,
-    BoundaryLayer: boundary_layer,
-}
-DIMENSIONS = ("3d", "plane-strain", "plane-stress")
 SUPPORTS = ("rollers", "pinned")
+
+
+class Mesher(Protocol):
+    """The module that a `GeometryKind` names. Each function takes that kind's specimen."""
+
+    def check(self, specimen: Any, /) -> None:
+        """Raise an InputError for sizes that cannot be meshed, without loading gmsh."""
+
+    def mesh(self, specimen: Any, density: Density, dimension: str, supports: str, /) -> Mesh:
+        """The symmetric part, with named node sets."""
+
+    def fixture(self, specimen: Any, mesh: Mesh, material: Material, supports: str, /) -> Fixture:
+        """How that mesh is held and loaded."""
+
+    def case(self, specimen: Any, problem: Problem, /) -> Case:
+        """How the whole body's load and opening are read from that problem's states."""
+
+
+def mesher_of(specimen: object) -> Mesher:
+    modules = {kind.specimen: kind.mesher for kind in model_kinds().values() if kind.mesher}
+    for owner, module in modules.items():
+        if type(specimen) is owner:
+            return cast(Mesher, import_module(module))
+    known = ", ".join(owner.__name__ for owner in modules)
+    raise InputError(f"there is no mesh for a {type(specimen).__name__}. Use one of {known}, or bring a deck.")
 
 
 def check_meshable(specimen: object) -> None:
     """Raise an InputError if the specimen cannot be meshed. This does not load gmsh."""
-    geometry = _geometry(specimen)
+    mesher = mesher_of(specimen)
     for name, size in vars(specimen).items():
         if np.ndim(size):
             raise InputError(f"{name} must be one number for a mesh. Build one for each value.")
-    geometry.check(specimen)
+    mesher.check(specimen)
 
 
 def build_mesh(
@@ -42,30 +56,21 @@ def build_mesh(
 ) -> Mesh:
     """The specimen's symmetric part, with named sets. `density` is draft, standard, fine or a number (1: standard).
 
+    >>> from femnotch.specimens import BoundaryLayer
     >>> sorted(build_mesh(BoundaryLayer(), "draft", "plane-strain").node_sets)
     ['BODY', 'LIGAMENT', 'OUTER', 'ROOT']
     """
     check_meshable(specimen)
     _check_choice("dimension", dimension, DIMENSIONS)
     _check_choice("supports", supports, SUPPORTS)
-    geometry, fineness = _geometry(specimen), Density.of(density)
-    plane = geometry.plane_mesh(specimen, fineness, supports)
-    mesh = extrude(plane, geometry.levels(specimen, fineness)) if dimension == "3d" else plane
-    mesh = geometry.shaped(specimen, mesh) if hasattr(geometry, "shaped") else mesh
+    mesh = mesher_of(specimen).mesh(specimen, Density.of(density), dimension, supports)
     return replace(mesh, element_types="CPS8R") if dimension == "plane-stress" else mesh
 
 
 def build_fixture(specimen: object, mesh: Mesh, material: Material, supports: str = "rollers") -> Fixture:
     """How the mesh is held and driven. Give the `supports` that the mesh was built for."""
     _check_choice("supports", supports, SUPPORTS)
-    return _geometry(specimen).fixture(specimen, mesh, material, supports)
-
-
-def _geometry(specimen: object) -> ModuleType:
-    if type(specimen) not in GEOMETRIES:
-        known = ", ".join(kind.__name__ for kind in GEOMETRIES)
-        raise InputError(f"there is no mesh for a {type(specimen).__name__}. Use one of {known}, or bring a deck.")
-    return GEOMETRIES[type(specimen)]
+    return mesher_of(specimen).fixture(specimen, mesh, material, supports)
 
 
 def _check_choice(key: str, value: str, known: tuple[str, ...]) -> None:

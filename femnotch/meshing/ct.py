@@ -1,6 +1,6 @@
 """A quarter of the compact specimen, with x from the load line. A stiff pin bears on the top of the hole."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -8,17 +8,18 @@ import numpy as np
 from femnotch.arrays import Floats
 from femnotch.materials import Material
 from femnotch.mesh import Mesh
+from femnotch.meshing.case import Case
 from femnotch.meshing.density import Density
+from femnotch.meshing.extrusion import extrude
 from femnotch.meshing.grading import stations
+from femnotch.meshing.pulled import pulled_case
 from femnotch.meshing.sketch import Sketch, row
 from femnotch.meshing.strip import Strip, check_plate, plate_levels, symmetry
-from femnotch.problem import Constraint, Fixture
+from femnotch.problem import Constraint, Fixture, Problem
 from femnotch.specimens import Ct
 
 # The usual proportions, in widths.
 FRONT, HALF_HEIGHT, PIN_HEIGHT, PIN_RADIUS = -0.25, 0.6, 0.275, 0.125
-
-levels = plate_levels
 
 
 def check(ct: Ct) -> None:
@@ -29,21 +30,31 @@ def check(ct: Ct) -> None:
     )
 
 
-def plane_mesh(ct: Ct, density: Density, supports: str) -> Mesh:
+def mesh(ct: Ct, density: Density, dimension: str, supports: str) -> Mesh:
+    plane = _plane_mesh(ct, density)
+    return extrude(plane, plate_levels(ct, density)) if dimension == "3d" else plane
+
+
+def _plane_mesh(ct: Ct, density: Density) -> Mesh:
     width, sketch = ct.width, Sketch()
     layout = _Layout(width, ct.notch_depth, ct.notch_radius, density, FRONT * width)
     across, along = layout.band(sketch), stations(layout.top, HALF_HEIGHT * width, layout.along)
     split = int(np.searchsorted(across, 0.19 * width))
     layout.arm(sketch, across[split:], along)
     _fill_round_pin(sketch, across[: split + 1], along, PIN_HEIGHT * width, PIN_RADIUS * width, density)
-    mesh = sketch.mesh()
-    distance = np.linalg.norm(mesh.points / width - (0, PIN_HEIGHT), axis=1)
-    return layout.named(mesh, GRIP=distance < PIN_RADIUS + 1e-9, PULLED=distance < 1e-9)
+    plane = sketch.mesh()
+    distance = np.linalg.norm(plane.points / width - (0, PIN_HEIGHT), axis=1)
+    return layout.named(plane, GRIP=distance < PIN_RADIUS + 1e-9, PULLED=distance < 1e-9)
 
 
 def fixture(ct: Ct, mesh: Mesh, material: Material, supports: str) -> Fixture:
     """The drive is how far the two pins have moved apart, in mm. Each turns freely about its axis."""
     return Fixture((*symmetry(mesh), Constraint("PULLED", 0), Constraint("PULLED", 1, rate=0.5)))
+
+
+def case(ct: Ct, problem: Problem) -> Case:
+    pulled = pulled_case(ct, problem, last_drive=ct.width / 2, limit_words="pulled by its pins")
+    return replace(pulled, j_from_area=ct.j_from_area)
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,12 @@ from femnotch.errors import InputError
 from femnotch.faces import pressure_forces
 from femnotch.materials import Material
 from femnotch.mesh import Mesh
+from femnotch.meshing.case import Case
 from femnotch.meshing.density import Density
 from femnotch.meshing.grading import stations
 from femnotch.meshing.sketch import Sketch, row
 from femnotch.meshing.strip import Strip, check_ranges
-from femnotch.problem import Constraint, Fixture, Force, Pressure
+from femnotch.problem import Constraint, Fixture, Force, Pressure, Problem
 from femnotch.specimens import Pipe
 
 
@@ -30,12 +31,10 @@ def check(pipe: Pipe) -> None:
         )
 
 
-def levels(pipe: Pipe, density: Density) -> Floats:
-    raise InputError("a pipe has no 3d model. Give the dimension plane-strain.")
-
-
-def plane_mesh(pipe: Pipe, density: Density, supports: str) -> Mesh:
+def mesh(pipe: Pipe, density: Density, dimension: str, supports: str) -> Mesh:
     """The wall is meshed flat, and then bent."""
+    if dimension == "3d":
+        raise InputError("a pipe has no 3d model. Give the dimension plane-strain.")
     wall, end, sketch = pipe.thickness, np.pi * pipe.mean_radius, Sketch()
     layout = Strip(wall, pipe.notch_depth, pipe.notch_radius, density)
     longest = min(0.1 * pipe.mean_radius, 3 * wall) / density.factor
@@ -66,6 +65,34 @@ def fixture(pipe: Pipe, mesh: Mesh, material: Material, supports: str) -> Fixtur
         tuple(Force("BORE", axis, forces[:, axis]) for axis in (0, 1)),
         by_travel=True,
         pressure=Pressure("BORE", rate),
+    )
+
+
+def case(pipe: Pipe, problem: Problem) -> Case:
+    """The swelling of the bore is prescribed, so that the pipe can pass its highest pressure."""
+    pressure = problem.fixture.pressure
+    assert pressure
+    gauges = {
+        "displacement_mm": lambda state: state.drive,
+        "pressure_MPa": lambda state: pressure.rate * state.force_factor,
+    }
+    if notched := bool(pipe.notch_depth):
+        mouth = problem.mesh.nodes("MOUTH")[0]
+        gauges["cmod_mm"] = lambda state: 2 * float(state.displacement[mouth, 1])
+    return Case(
+        problem,
+        2,
+        gauges,
+        drive_name="mean radial travel of the bore in mm",
+        root_set="ROOT" if notched else None,
+        reaction_set="LIGAMENT",
+        mouth_set="MOUTH" if notched else None,
+        last_drive=pipe.inner_radius / 4,
+        lr_step=0.05,
+        handbook_k=pipe.stress_intensity if notched else None,
+        limit_problem=problem,
+        load_column="pressure_MPa",
+        limit_words="under pressure on its bore",
     )
 
 

@@ -1,19 +1,28 @@
 """A quarter of the bend bar: x from the mouth along the ligament, y along the bar, z from the mid-plane."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from femnotch.arrays import Floats
+from femnotch.faces import pressure_forces
 from femnotch.materials import Material
 from femnotch.mesh import Mesh
+from femnotch.meshing.case import Case
 from femnotch.meshing.density import Density
+from femnotch.meshing.extrusion import extrude
 from femnotch.meshing.grading import stations
 from femnotch.meshing.sketch import Sketch
 from femnotch.meshing.strip import Strip, check_plate, plate_levels, symmetry
-from femnotch.problem import Constraint, Fixture, Roller
+from femnotch.problem import Constraint, Fixture, Force, Problem, Roller
 from femnotch.specimens import Senb
+
+if TYPE_CHECKING:
+    from femnotch.solver.body import Trial
 
 # In widths.
 ROLLER_RADIUS = 1 / 4
@@ -22,23 +31,26 @@ OVERHANG = {"rollers": 1 / 2, "pinned": 1 / 4}
 # The support has short faces wherever it touches until each arm has turned this far.
 LARGEST_TURN = np.radians(30)
 
-levels = plate_levels
-
 
 def check(bar: Senb) -> None:
     check_plate(bar, ("span", 1.5 * bar.width, 20 * bar.width, "1.5 to 20 widths"))
 
 
-def plane_mesh(bar: Senb, density: Density, supports: str) -> Mesh:
+def mesh(bar: Senb, density: Density, dimension: str, supports: str) -> Mesh:
+    plane = _plane_mesh(bar, density, supports)
+    return extrude(plane, plate_levels(bar, density)) if dimension == "3d" else plane
+
+
+def _plane_mesh(bar: Senb, density: Density, supports: str) -> Mesh:
     layout = _Layout(bar.width, bar.notch_depth, bar.notch_radius, density, span=bar.span, supports=supports)
     sketch, support, end = Sketch(), bar.span / 2, bar.span / 2 + OVERHANG[supports] * bar.width
     along = np.append(stations(layout.top, support, layout.along), stations(support, end, layout.along)[1:])
     layout.arm(sketch, layout.band(sketch), along)
-    mesh = sketch.mesh()
-    (x, y), tolerance = mesh.points.T, 1e-10 * bar.width
+    plane = sketch.mesh()
+    (x, y), tolerance = plane.points.T, 1e-10 * bar.width
     mouth_face, back_face = x < tolerance, x > bar.width - tolerance
     return layout.named(
-        mesh,
+        plane,
         SUPPORT=mouth_face & (abs(y - support) < tolerance),
         PUNCH=back_face & (y < PAD * bar.width + tolerance),
         SUPPORT_FACE=mouth_face & (y > layout.contact_path[0] - bar.width / 4),
@@ -55,6 +67,53 @@ def fixture(bar: Senb, mesh: Mesh, material: Material, supports: str) -> Fixture
     support = Roller("SUPPORT_FACE", (-radius, bar.span / 2), radius)
     punch = Roller("PUNCH_FACE", (bar.width + radius, 0.0), radius, rate=(-1.0, 0.0))
     return Fixture(symmetry(mesh), rollers=(support, punch))
+
+
+def case(bar: Senb, problem: Problem) -> Case:
+    mesh, fixture = problem.mesh, problem.fixture
+    copies, support, mouth = 2 * (mesh.dimension - 1), mesh.nodes("SUPPORT"), mesh.nodes("MOUTH")[0]
+
+    def load(state: Trial) -> float:
+        return copies * float(
+            state.roller_forces[0, 0] if len(state.roller_forces) else state.reactions[support, 0].sum()
+        )
+
+    return Case(
+        problem,
+        copies,
+        gauges={
+            "displacement_mm": lambda state: state.drive - state.overlap,
+            "load_N": load,
+            "cmod_mm": lambda state: 2 * float(state.displacement[mouth, 1]),
+        },
+        drive_name="punch travel in mm",
+        root_set="ROOT",
+        reaction_set="SUPPORT_FACE" if fixture.rollers else "SUPPORT",
+        mouth_set="MOUTH",
+        # At about 30° the bar would slip through its supports.
+        last_drive=0.25 * bar.span,
+        handbook_k=bar.stress_intensity,
+        j_from_area=bar.j_from_area,
+        limit_problem=_bending_collapse(problem),
+        limit_words="on pins, loaded evenly over its ligament so that no punch adds to its strength",
+        load_factor=copies,
+    )
+
+
+def _bending_collapse(problem: Problem) -> Problem:
+    """A pinned bar with its load spread evenly over the ligament, whatever its supports. The moment there is P·S/4.
+
+    A bar would wrap round a roller and reach no plateau; a narrow punch sinks in, and a wide one shortens the span.
+    The cells by the support stay elastic, since a pin is a line and would sink in.
+    """
+    mesh, material = problem.mesh, problem.materials[0]
+    areas = pressure_forces(mesh, "LIGAMENT")[:, 1]
+    held, shear = (*symmetry(mesh), Constraint("SUPPORT", 0)), Force("LIGAMENT", 0, -areas / areas.sum())
+    fixture = Fixture(held, (shear,), by_travel=True)
+    distance = np.linalg.norm(mesh.points[:, :2] - mesh.points[mesh.nodes("SUPPORT")[0], :2], axis=1)
+    near = (distance[mesh.cells] < np.ptp(mesh.points[:, 0]) / 4).any(axis=1)
+    elastic = Material(material.youngs_modulus, material.poisson_ratio)
+    return replace(problem, fixture=fixture, materials=(material, elastic), cell_materials=near.astype(int))
 
 
 @dataclass(frozen=True, kw_only=True)

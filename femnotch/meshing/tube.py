@@ -14,12 +14,14 @@ from femnotch.arrays import Floats, Integers
 from femnotch.errors import InputError
 from femnotch.materials import Material
 from femnotch.mesh import Mesh
+from femnotch.meshing.case import Case
 from femnotch.meshing.density import Density
+from femnotch.meshing.extrusion import extrude
 from femnotch.meshing.grading import bridge, stations, thinned
 from femnotch.meshing.rings import Rings
 from femnotch.meshing.sketch import Sketch, row
 from femnotch.meshing.strip import check_ranges
-from femnotch.problem import Constraint, Fixture
+from femnotch.problem import Constraint, Fixture, Problem
 from femnotch.specimens import Tube
 
 _MIRRORED = [0, 3, 2, 1, 7, 6, 5, 4]
@@ -45,13 +47,19 @@ def check(tube: Tube) -> None:
     )
 
 
-def levels(tube: Tube, density: Density) -> Floats:
+def mesh(tube: Tube, density: Density, dimension: str, supports: str) -> Mesh:
+    if dimension != "3d":
+        raise InputError("a tube has no plane model. Give dimension = '3d'.")
+    return _rolled(tube, extrude(_flat_wall(tube, density), _layer_radii(tube, density)))
+
+
+def _layer_radii(tube: Tube, density: Density) -> Floats:
     """The radii between layers: an even number of layers, so that one lies at mid-wall, and thinner at the surfaces."""
     share = np.linspace(-1, 1, 2 * max(1, round(3 * density.factor - 1)) + 1)
     return tube.mean_radius + tube.thickness / 2 * np.sin(share) / np.sin(1)
 
 
-def plane_mesh(tube: Tube, density: Density, supports: str) -> Mesh:
+def _flat_wall(tube: Tube, density: Density) -> Mesh:
     """The clamp's side is meshed as the load's is, mirrored, and joined to it along the ligament."""
     assert tube.lever_arm
     # A tube has two flanks and a thin wall, which stiffens the equations. Past draft, mostly its layers are refined.
@@ -81,10 +89,8 @@ def plane_mesh(tube: Tube, density: Density, supports: str) -> Mesh:
     return Mesh(points, cells, named | {"LIGAMENT": np.sort(front_seam), "ROOT": front_seam[:1]})
 
 
-def shaped(tube: Tube, flat: Mesh) -> Mesh:
+def _rolled(tube: Tube, flat: Mesh) -> Mesh:
     """Roll the wall up. MOUTH is the two flanks' nodes at mid-wall, the clamp's side first."""
-    if flat.dimension == 2:
-        raise InputError("a tube has no plane model. Give dimension = '3d'.")
     arc, y, radius = flat.points.T
     if tube.notch_to_clamp is None:
         # The notch is to be far from any support, as in the handbooks, but a plain tube would then collapse at its
@@ -103,6 +109,28 @@ def fixture(tube: Tube, mesh: Mesh, material: Material, supports: str) -> Fixtur
     """The drive is the end's deflection in mm. The end is free to turn and to move along the axis."""
     clamp = (Constraint("CLAMP", axis) for axis in range(3))
     return Fixture((Constraint("SYMMETRY", 0), *clamp, Constraint("END", 2, rate=-1.0)))
+
+
+def case(tube: Tube, problem: Problem) -> Case:
+    assert tube.lever_arm
+    clamp, (near, far) = problem.mesh.nodes("CLAMP"), problem.mesh.nodes("MOUTH")
+    return Case(
+        problem,
+        copies=2,
+        gauges={
+            "displacement_mm": lambda state: state.drive,
+            "load_N": lambda state: 2 * float(state.reactions[clamp, 2].sum()),
+            "cmod_mm": lambda state: float(state.displacement[far, 1] - state.displacement[near, 1]),
+        },
+        drive_name="end deflection in mm",
+        root_set="ROOT",
+        reaction_set="CLAMP",
+        mouth_set="MOUTH",
+        last_drive=0.25 * tube.lever_arm,
+        limit_problem=problem,
+        limit_words="as a cantilever, loaded at its end",
+        load_factor=2,
+    )
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,6 @@ from femnotch.report.blocks import COLOURS, Block, Chapter, Table, literal, new_
 from femnotch.report.histories import sweeps
 from femnotch.report.line_changes import line_changes
 from femnotch.simulation.plan import ModelResult
-from femnotch.specimens import Ct, Pipe, Senb, Sent, Tube
 from femnotch.specimens.working import trial
 
 SHOWN_LR = (0.5, 0.8, 1.0)
@@ -120,16 +119,13 @@ def _figure(members: list[_Compared]) -> Block:
 
 def _over_handbook(model: ModelResult) -> float | None:
     """The model's limit load over the handbook's for the same state of stress."""
-    plan, body, stress = model.plan, model.plan.specimen, model.plan.material.strength("yield")
+    plan = model.plan
+    if plan.handbook is None:
+        return None
     assert model.limit_load
     with trial():
-        if isinstance(body, Senb | Ct | Sent):
-            return float(model.limit_load / body.limit_load(stress, plan.dimension == "plane-strain"))
-        if isinstance(body, Pipe):
-            return float(model.limit_load / body.limit_load(stress, "net-section", True))
-        if isinstance(body, Tube):
-            return float(model.limit_load / body.limit_load(stress))
-    return None
+        limit = plan.handbook.comparable_limit_load(plan.material.strength("yield"), plan.dimension == "plane-strain")
+    return float(model.limit_load / limit)
 
 
 def _line_row(model: ModelResult) -> tuple[Any, ...]:

@@ -5,7 +5,6 @@ from typing import Any
 from femnotch.assessment.line_gaps import Curve, load_gap
 from femnotch.report.blocks import Block, Chapter, Table
 from femnotch.report.chart import Series, chart
-from femnotch.simulation.cases import geometry_of
 from femnotch.simulation.plan import ModelPlan
 
 Lines = dict[ModelPlan, Curve]
@@ -16,14 +15,14 @@ METHOD = (
 
 
 def line_changes(lines: Lines) -> list[Chapter]:
-    plans = [plan for plan in lines if hasattr(plan.specimen, "notch_radius")]
+    plans = [plan for plan in lines if plan.notch_radius is not None]
     rows, largest = [], dict[str, float]()
     for key in dict.fromkeys(key for plan in plans for key in _settings(plan)):
         by_geometry: dict[str, list[tuple[float, str, str]]] = {}
         for family in _families(plans, key):
             pairs = [(one, other) for one in family for other in family if one is not other]
             gaps = [(load_gap(lines[one], lines[other]), one.name, other.name) for one, other in pairs]
-            by_geometry.setdefault(geometry_of(family[0].specimen), []).extend(gaps)
+            by_geometry.setdefault(family[0].kind.name, []).extend(gaps)
         for geometry, gaps in by_geometry.items():
             gap, one, other = max(gaps)
             rows.append((_words(key), geometry, f"{100 * gap:.1f} %", one, other))
@@ -67,7 +66,7 @@ def _by_radius(families: list[list[ModelPlan]], lines: Lines) -> tuple[Block, st
         for plan in others:
             body: Any = plan.specimen
             share = body.notch_radius / body.ligament
-            points.setdefault(geometry_of(body), []).append((share, 100 * load_gap(lines[sharpest], lines[plan])))
+            points.setdefault(plan.kind.name, []).append((share, 100 * load_gap(lines[sharpest], lines[plan])))
     series = [
         Series(geometry, [x for x, _ in found], [y for _, y in found], "rings", colour)
         for colour, (geometry, found) in enumerate(points.items())

@@ -8,20 +8,17 @@ from femnotch.files.results import read_results
 from femnotch.mesh import Mesh
 from femnotch.report.blocks import Block, Chapter, Heading, Table, picture
 from femnotch.report.meshes import field_figure, mesh_figure, unrolled_wall
-from femnotch.simulation.cases import ResultsSource
-from femnotch.simulation.plan import DeckSource, ModelPlan, ModelResult
-from femnotch.specimens import BoundaryLayer
+from femnotch.simulation.plan import ModelPlan, ModelResult
 
 
 def describe(plan: ModelPlan) -> str:
-    specimen = plan.specimen
-    if isinstance(specimen, DeckSource):
-        return f"deck {specimen.file.name}"
-    if isinstance(specimen, ResultsSource):
-        return f"results in {specimen.file.name}"
+    if plan.deck:
+        return f"deck {plan.deck.file.name}"
+    if plan.imported:
+        return f"results in {plan.imported.file.name}"
     sizes = ", ".join(
         f"{key.replace('_', ' ')} {value:{'' if isinstance(value, str) else 'g'}}"
-        for key, value in dataclasses.asdict(specimen).items()
+        for key, value in dataclasses.asdict(plan.specimen).items()
         if value
     )
     supports = f", {plan.supports}" if plan.kind.supports else ""
@@ -83,9 +80,9 @@ def fields(models: dict[str, ModelResult]) -> list[Chapter]:
         else:
             drawn["Von Mises stress (MPa)"] = values["von_mises_MPa"]
         reach = None
-        if isinstance(specimen := model.plan.specimen, BoundaryLayer):
+        if layer := model.plan.layer:
             yielded = np.linalg.norm(mesh.points[values["plastic_strain"] > 0, :2], axis=1)
-            reach = max(float(yielded.max(initial=0)), 20 * specimen.notch_radius)
+            reach = max(float(yielded.max(initial=0)), 20 * layer.notch_radius)
         caption = "The deformed mid-plane at the last step. The model's fields.pvd opens in ParaView."
         section, moves = mesh, values["displacement_mm"]
         if wall := unrolled_wall(mesh):

@@ -11,7 +11,7 @@ from femnotch.files.calculix import Printed
 from femnotch.files.dat_model import DatModel, dat_model, driven_axis
 from femnotch.files.text import read_text
 from femnotch.files.thinning import named_thinning
-from femnotch.simulation.cases import SAME_THICKNESS, ResultsSource
+from femnotch.specimens.sources import SAME_THICKNESS, ResultsSource
 
 # σzz/σ1 at the notch, above which plane elements are not in plane stress. Their load is then 0.5 % high.
 THICKNESS_STRESS = 0.02

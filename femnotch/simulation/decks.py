@@ -18,8 +18,9 @@ from femnotch.measures.front import NotARoot
 from femnotch.problem import Problem
 from femnotch.simulation import deck_gauges
 from femnotch.simulation.case import Case
-from femnotch.simulation.plan import DeckSource, ModelPlan, Until
+from femnotch.simulation.plan import ModelPlan, Until
 from femnotch.simulation.symmetry import whole_body
+from femnotch.specimens.sources import DeckSource
 
 # In mm. A notched body that is smaller was most likely drawn in metres.
 SMALLEST_BODY = 1.0

@@ -2,7 +2,7 @@
 
 from femnotch.files.thinning import thinning_of
 from femnotch.simulation.case import Case
-from femnotch.simulation.plan import DeckSource, ModelPlan
+from femnotch.simulation.plan import ModelPlan
 
 
 def export_notes(plan: ModelPlan, case: Case) -> list[str]:
@@ -14,7 +14,7 @@ def export_notes(plan: ModelPlan, case: Case) -> list[str]:
         if (parts := case.copies / case.load_factor) > 1:
             notes.append(f"The whole body's displacement is {parts:g} times that of the loaded nodes.")
     keys = f"copies = {case.copies:g}"
-    if isinstance(source := plan.specimen, DeckSource):
+    if source := plan.deck:
         keys = f"copies = {source.copies}"
         if source.thickness:
             keys += f" and thickness = {source.thickness:g}"

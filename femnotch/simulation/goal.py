@@ -7,8 +7,7 @@ from typing import Any
 
 from femnotch.errors import InputError
 from femnotch.files.results import About
-from femnotch.simulation.plan import DeckSource, ModelPlan
-from femnotch.specimens import BoundaryLayer
+from femnotch.simulation.plan import ModelPlan
 
 History = Mapping[str, Any | Sequence[float]]
 COLUMNS = {"displacement": "displacement_mm", "load": "load_N", "pressure": "pressure_MPa", "k": "k_MPa_sqrt_m"}
@@ -45,12 +44,12 @@ def goal_of(plan: ModelPlan, about: About) -> Goal:
     """`about` is the model's record, which has its limit load and says which J it has."""
     until, material, limit_load = plan.until, plan.material, about.limit_load
     if until is None:
-        if isinstance(plan.specimen, DeckSource):
+        if plan.deck:
             return Goal("drive", 1.0)
         if not material.flow_curve:
             return Goal("k_MPa_sqrt_m", ELASTIC_K)
-        if isinstance(plan.specimen, BoundaryLayer):
-            return Goal("j_kJ_m2", float(BLUNTED * material.strength("yield") * plan.specimen.notch_radius), False)
+        if plan.layer:
+            return Goal("j_kJ_m2", float(BLUNTED * material.strength("yield") * plan.layer.notch_radius), False)
         if limit_load:
             load = limit_load * material.strength("flow") / material.strength("yield")
             return Goal(plan.load_column, float(load), False)

@@ -10,9 +10,9 @@ from femnotch.cleavage import ProcessZone, area_under
 from femnotch.errors import InputError, warn
 from femnotch.files.calculix import is_dat, read_dat
 from femnotch.files.imported import Columns, Imported, read_calculix, read_history, read_points_table
-from femnotch.simulation.cases import ResultsSource, warn_of_table_choices
 from femnotch.simulation.dat_body import DatBody, dat_body
 from femnotch.simulation.plan import ModelPlan, ModelResult
+from femnotch.specimens.sources import ResultsSource
 
 # Straight lines between fewer points, or over a longer rise of the load, cut the corner of its record.
 _ENOUGH_POINTS, _LONGEST_RISE = 20, 0.3
@@ -41,8 +41,8 @@ class ImportedResult(ModelResult):
 
 
 def imported_result(plan: ModelPlan, folder: Path) -> ModelResult:
-    assert isinstance(plan.specimen, ResultsSource)
-    found = load_results(plan.specimen)
+    assert plan.imported
+    found = load_results(plan.imported)
     folder.mkdir(parents=True, exist_ok=True)
     history = {"drive" if name == "frame" else name: column for name, column in found.history.items()}
     history["largest_plastic_strain"] = found.zone.plastic_strain.max(axis=1).astype(float)
@@ -98,7 +98,7 @@ def _read(source: ResultsSource) -> Results:
 
 def _read_dat(source: ResultsSource, dat_keys: list[str]) -> tuple[Imported, DatBody]:
     """With the whole body's load and displacement, but the file's own volumes."""
-    warn_of_table_choices(source.file, "a .dat file")
+    source.file.warn_of_choices("a .dat file")
     if bool(source.reaction_set) != bool(source.driven_set):
         raise InputError("load and travel need both reaction_set and driven_set. Add the other.")
     if dat_keys and not source.reaction_set:

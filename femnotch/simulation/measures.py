@@ -8,14 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from femnotch.arrays import Values
 from femnotch.assessment import creager_paris
 from femnotch.files.tables import write_table
-from femnotch.simulation.cases import ResultsSource
-from femnotch.simulation.plan import DeckSource, ModelResult
-from femnotch.specimens import BoundaryLayer, Tube
-from femnotch.specimens.tube_factors import SOLUTIONS, zang_surfaces
-from femnotch.specimens.working import trial
+from femnotch.simulation.plan import ModelResult
 from femnotch.units import ROOT_MM_PER_ROOT_M, k_from_j
 
 if TYPE_CHECKING:
@@ -36,11 +31,12 @@ def add_measures(result: ModelResult, stored: Stored) -> None:
     _add_elastic_ligament(result, stored, float(load_parameters[-1]))
     abscissa = next(iter(history))
     table = {name: history[name] for name in (abscissa, column, "j_kJ_m2") if name in history}
-    specimen = result.plan.specimen
-    if isinstance(specimen, Tube) and result.k_per_load:
-        result.notch_depth, result.handbook_ratios = specimen.half_length, _handbook_ratios(specimen, result.k_per_load)
-    elif not isinstance(specimen, BoundaryLayer):
-        result.notch_depth = getattr(specimen, "notch_depth", elastic.notch_depth if elastic else 0.0)
+    if specimen := result.plan.handbook:
+        result.notch_depth = specimen.notch_size
+        if result.k_per_load:
+            result.handbook_ratios = specimen.compare_handbooks(result.k_per_load)
+    elif elastic and not result.plan.layer:
+        result.notch_depth = elastic.notch_depth
     if elastic and elastic.t_stress is not None:
         table["t_stress_MPa"] = elastic.t_stress_start + elastic.t_stress * load_parameters
         if result.notch_depth and elastic.j_mid > 0:
@@ -61,32 +57,20 @@ def add_measures(result: ModelResult, stored: Stored) -> None:
 
 
 def _add_elastic_ligament(result: ModelResult, stored: Stored, load_parameter: float) -> None:
-    specimen, history = result.plan.specimen, result.history
+    specimen, history = result.plan.handbook, result.history
     table = {
         name: values * (load_parameter if name.endswith("MPa") else 1)
         for name, values in stored.groups["elastic_ligament"].items()
     }
-    if not isinstance(specimen, DeckSource | ResultsSource) and specimen.notch_radius:
+    if radius := result.plan.notch_radius:
         if "k_MPa_sqrt_m" in history:
             k = history["k_MPa_sqrt_m"][-1]
-            table["creager_paris_MPa"] = np.asarray(creager_paris(k, specimen.notch_radius, table["distance_mm"]))
-        if not isinstance(specimen, BoundaryLayer):
+            table["creager_paris_MPa"] = np.asarray(creager_paris(k, radius, table["distance_mm"]))
+        if specimen:
             nominal = specimen.nominal_stress(history[result.plan.load_column][-1])
             result.stress_concentration = float(table["opening_stress_MPa"][0] / nominal)
     result.elastic_ligament = table
     write_table(result.folder / "ligament_elastic.csv", table)
-
-
-def _handbook_ratios(tube: Tube, k_per_load: float) -> dict[str, tuple[float, bool]]:
-    def mid_wall(tube: Tube, membrane: Values, bending: Values) -> Values:
-        return np.add(*zang_surfaces(tube, membrane, bending)) / 2
-
-    found, root = {}, math.sqrt(math.pi * tube.half_length) / ROOT_MM_PER_ROOT_M
-    for name, solution in (SOLUTIONS | {"zang_mid_wall": mid_wall}).items():
-        with trial() as attempt:
-            ratio = float(solution(tube, *tube.stresses(1.0)) * root / k_per_load)
-        found[name] = ratio, not attempt.warnings
-    return found
 
 
 def summary(model: ModelResult) -> dict[str, Any]:
@@ -115,8 +99,8 @@ def add_q(models: Iterable[ModelResult]) -> None:
 
 def _small_scale_stress(model: ModelResult) -> float | None:
     """The opening stress at 2J/σy in a boundary layer that has blunted enough to forget its radius."""
-    layer = model.plan.specimen
-    if not isinstance(layer, BoundaryLayer) or layer.t_stress:
+    layer = model.plan.layer
+    if layer is None or layer.t_stress:
         return None
     opening = model.history["j_kJ_m2"] / model.plan.material.strength("yield")
     stresses = model.constraint["opening_stress_MPa"]

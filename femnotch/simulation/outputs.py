@@ -12,7 +12,6 @@ from femnotch.simulation.failure_line import failure_line
 from femnotch.simulation.goal import Goal, goal_of
 from femnotch.simulation.measures import add_measures
 from femnotch.simulation.plan import ModelPlan, ModelResult
-from femnotch.specimens import BoundaryLayer
 from femnotch.units import k_from_j
 
 
@@ -80,7 +79,7 @@ def _write_j(result: ModelResult, j: dict[str, Floats]) -> None:
 
 def _layer_warnings(result: ModelResult) -> list[str]:
     material, history = result.plan.material, result.history
-    if not isinstance(result.plan.specimen, BoundaryLayer) or "j_kJ_m2" not in history:
+    if not result.plan.layer or "j_kJ_m2" not in history:
         return []
     k = k_from_j(history["j_kJ_m2"][-1], material.youngs_modulus, material.poisson_ratio)
     if abs(error := (k / history["k_MPa_sqrt_m"][-1]) ** 2 - 1) <= 0.03:

@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING, Literal
 from femnotch.arrays import Floats
 from femnotch.errors import InputError, suggest
 from femnotch.materials import Material
-from femnotch.simulation.cases import KINDS, DeckSource, Kind, ResultsSource, geometry_of
-from femnotch.specimens import BoundaryLayer, Ct, Pipe, Senb, Sent, Tube
+from femnotch.specimens import BoundaryLayer, Senb
+from femnotch.specimens.base import HandbookSpecimen, Specimen
+from femnotch.specimens.kinds import GeometryKind, kind_of
+from femnotch.specimens.plate import Plate
+from femnotch.specimens.sources import DeckSource, ResultsSource
 
 if TYPE_CHECKING:
     from femnotch.cleavage import ProcessZone
@@ -32,7 +35,7 @@ class ModelPlan:
 
     name: str
     group: str
-    specimen: Senb | Ct | Sent | Tube | Pipe | BoundaryLayer | DeckSource | ResultsSource
+    specimen: Specimen | DeckSource | ResultsSource
     material: Material
     until: Until | None = None
     dimension: str = "3d"
@@ -48,13 +51,43 @@ class ModelPlan:
     sharp_tip: bool = False
 
     @property
-    def kind(self) -> Kind:
-        return KINDS[geometry_of(self.specimen)]
+    def kind(self) -> GeometryKind:
+        return kind_of(self.specimen)
 
     @property
-    def imported(self) -> bool:
-        """Whether another solver has solved it."""
-        return isinstance(self.specimen, ResultsSource)
+    def deck(self) -> DeckSource | None:
+        """The deck that it is read from, if any."""
+        return self.specimen if isinstance(self.specimen, DeckSource) else None
+
+    @property
+    def imported(self) -> ResultsSource | None:
+        """The results of another solver, if that has solved it."""
+        return self.specimen if isinstance(self.specimen, ResultsSource) else None
+
+    @property
+    def handbook(self) -> HandbookSpecimen | None:
+        """The specimen, if it has handbook solutions."""
+        return self.specimen if isinstance(self.specimen, HandbookSpecimen) else None
+
+    @property
+    def plate(self) -> Plate | None:
+        """The specimen, if it is edge-notched, with a width, a thickness and a notch depth."""
+        return self.specimen if isinstance(self.specimen, Plate) else None
+
+    @property
+    def bend_specimen(self) -> Senb | None:
+        """The specimen, if it is an SE(B), as those in a table of tests are."""
+        return self.specimen if isinstance(self.specimen, Senb) else None
+
+    @property
+    def layer(self) -> BoundaryLayer | None:
+        """The specimen, if it stands for small-scale yielding and not for a body."""
+        return self.specimen if isinstance(self.specimen, BoundaryLayer) else None
+
+    @property
+    def notch_radius(self) -> float | None:
+        """In mm. None for a body that is read from a file."""
+        return self.specimen.notch_radius if isinstance(self.specimen, Specimen) else None
 
     @property
     def load_column(self) -> str:
@@ -68,12 +101,12 @@ class ModelPlan:
 
     @property
     def is_crack(self) -> bool:
-        return self.sharp_tip or getattr(self.specimen, "notch_radius", None) == 0
+        return self.sharp_tip or self.notch_radius == 0
 
     @property
     def j_constants(self) -> tuple[float, float]:
         """E and ν for `k_from_j` and `j_from_k`. In plane stress, as in a tube's wall, J = K²/E: ν counts as zero."""
-        thin = self.dimension == "plane-stress" or isinstance(self.specimen, Tube)
+        thin = self.dimension == "plane-stress" or self.specimen.thin_walled
         return self.material.youngs_modulus, 0.0 if thin else self.material.poisson_ratio
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from femnotch.measures import Front, tip
 from femnotch.measures.front import symmetry_planes
 from femnotch.problem import Problem
-from femnotch.simulation.cases import SAME_THICKNESS, UNIT_THICKNESS, DeckSource
+from femnotch.specimens.sources import SAME_THICKNESS, UNIT_THICKNESS, DeckSource
 
 
 @dataclass(frozen=True)

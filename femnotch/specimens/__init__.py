@@ -8,15 +8,4 @@ from femnotch.specimens.senb import Senb
 from femnotch.specimens.sent import Sent
 from femnotch.specimens.tube import Tube
 
-Geometry = Senb | Ct | Sent | Tube | Pipe | Custom
-# What an assessment's `geometry` key may name.
-GEOMETRIES: dict[str, type[Geometry]] = {
-    "senb": Senb,
-    "ct": Ct,
-    "sent": Sent,
-    "tube": Tube,
-    "pipe": Pipe,
-    "custom": Custom,
-}
-
 __all__ = ["BoundaryLayer", "Ct", "Custom", "Pipe", "Senb", "Sent", "Tube"]

@@ -1,4 +1,4 @@
-"""The boundary layer: a notch tip in an endless body, in plane strain."""
+"""The boundary layer: a notch tip in an infinite body, in plane strain."""
 
 from dataclasses import dataclass
 
@@ -8,6 +8,8 @@ from femnotch.arguments import checked
 from femnotch.arrays import Floats
 from femnotch.errors import InputError
 from femnotch.materials import Material
+from femnotch.specimens.base import Specimen
+from femnotch.specimens.keys import SignedStress, Size, SizeOrZero
 from femnotch.units import ROOT_MM_PER_ROOT_M
 
 RADIUS_RATIO = 1e5
@@ -15,12 +17,15 @@ RADIUS_RATIO = 1e5
 
 @checked
 @dataclass(frozen=True)
-class BoundaryLayer:
+class BoundaryLayer(Specimen):
     """A disc of radius 10⁵·ρ round the notch's centre of curvature. `t_stress` is held while K rises; mm, MPa."""
 
-    thickness: float = 1.0
-    notch_radius: float = 0.0025
-    t_stress: float = 0.0
+    thickness: Size = 1.0
+    """The length of the front; by default 1 mm."""
+    notch_radius: SizeOrZero = 0.0025
+    """ρ at the root, above 0; by default 0.0025 mm."""
+    t_stress: SignedStress = 0.0
+    """The T-stress that is applied; by default 0."""
 
     def __post_init__(self) -> None:
         for name in ("thickness", "notch_radius"):

@@ -7,7 +7,9 @@ import numpy as np
 from femnotch.arguments import checked
 from femnotch.arrays import Values
 from femnotch.specimens.checks import check_range
-from femnotch.specimens.plate import EPRI, Plate
+from femnotch.specimens.epri import EPRI
+from femnotch.specimens.keys import Size, SizeOrZero
+from femnotch.specimens.plate import JStandard, Plate
 from femnotch.specimens.working import note
 from femnotch.units import ROOT_MM_PER_ROOT_M
 
@@ -16,6 +18,20 @@ from femnotch.units import ROOT_MM_PER_ROOT_M
 @dataclass(frozen=True)
 class Ct(Plate):
     """Dimensions in mm. `width` and `notch_depth` are measured from the load line."""
+
+    width: Size
+    """W, from the load line."""
+    notch_depth: SizeOrZero
+    """a, from the load line to the root; above 0."""
+
+    slender_limit = 0.1
+    j_standard = JStandard(
+        plastic_area_only=True,
+        eta="The standard's η",
+        formula="For a C(T), J = K²·(1 − ν²)/E + η·Ap/(B·b), with Ap the plastic area under load against load-line "
+        "displacement and η = 2 + 0.522·b/W.",
+        gauge_on_load_line=True,
+    )
 
     def nominal_stress(self, load: Values) -> Values:
         """Tension and bending on the section from the load line to the back face, as if it had no notch."""

@@ -4,16 +4,20 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from femnotch.arguments import checked
+from femnotch.specimens.base import Specimen
 from femnotch.specimens.checks import require_sizes
+from femnotch.specimens.keys import Size, SizeOrZero
 
 
 @checked
 @dataclass(frozen=True)
-class Custom:
+class Custom(Specimen):
     """K and the limit load come from the user or a model. `thickness`, in mm, serves the plane-stress check."""
 
-    notch_radius: float = 0.0
-    thickness: float | None = None
+    notch_radius: SizeOrZero = 0.0
+    """ρ at the root; by default 0, a crack."""
+    thickness: Size | None = None
+    """B, for the check of plane stress."""
 
     load_keys: ClassVar[tuple[str, ...]] = ("load", "moment", "pressure")
 

@@ -1,20 +1,22 @@
 """What tubes and pipes share."""
 
 from dataclasses import dataclass
-from typing import Literal
 
+from femnotch.specimens.base import HandbookSpecimen
 from femnotch.specimens.checks import require_below, require_sizes
+from femnotch.specimens.keys import Size
 from femnotch.specimens.working import note
 
-Collapse = Literal["bs7910", "net-section"]
 ANNEX_M = "BS 7910 Annex M, as given in the program critflaw"
 ANNEX_P = "BS 7910 Annex P, as given in the program critflaw"
 
 
 @dataclass(frozen=True)
-class Cylinder:
-    outer_diameter: float
-    thickness: float
+class Cylinder(HandbookSpecimen):
+    outer_diameter: Size
+    """D."""
+    thickness: Size
+    """B, the wall."""
 
     def _check_wall(self, *other_sizes: str) -> None:
         require_sizes(self, "outer_diameter", "thickness", *other_sizes)

@@ -2,16 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar, get_args
+from typing import get_args
 
 import numpy as np
 
 from femnotch.arguments import checked
 from femnotch.arrays import Values
 from femnotch.errors import warn
+from femnotch.specimens.base import Collapse, Loads
 from femnotch.specimens.checks import check_range, require_below, require_choice
-from femnotch.specimens.cylinder import ANNEX_M, ANNEX_P, Collapse, Cylinder
+from femnotch.specimens.cylinder import ANNEX_M, ANNEX_P, Cylinder
 from femnotch.specimens.handbook import table
+from femnotch.specimens.keys import Size, SizeOrZero
 from femnotch.specimens.working import TRIAL, condition, note
 from femnotch.units import ROOT_MM_PER_ROOT_M
 
@@ -24,12 +26,15 @@ NEWMAN = "Newman and Raju, NASA TM 85793, as given in FFSeval 1.4.1"
 class Pipe(Cylinder):
     """Dimensions in mm, pressure in MPa. With `notch_length`, 2c, the notch is semi-elliptical; without, endless."""
 
-    notch_depth: float
-    notch_radius: float = 0.0
-    notch_length: float | None = None
+    notch_depth: SizeOrZero
+    """a, from the outer surface; in a model, 0 is the plain pipe."""
+    notch_radius: SizeOrZero = 0.0
+    """ρ at the root; by default 0, a crack."""
+    notch_length: Size | None = None
+    """2c, along the pipe; without it the flaw is infinitely long, as a model's must be."""
 
-    notch_key: ClassVar[str] = "notch_depth"
-    load_keys: ClassVar[tuple[str, ...]] = ("pressure",)
+    load_keys = ("pressure",)
+    choice_keys = ("collapse",)
 
     def __post_init__(self) -> None:
         # An endless notch of no depth is the plain pipe.
@@ -93,6 +98,15 @@ class Pipe(Cylinder):
     def limit_load(self, yield_stress: Values, collapse: Collapse = "bs7910", plane_strain: bool = False) -> Values:
         """The pressure in MPa that brings the reference stress to the yield stress."""
         return yield_stress / self.reference_stress(1.0, collapse, plane_strain)
+
+    def assessed_reference_stress(self, loads: Loads, collapse: Collapse, plane_strain: bool) -> Values:
+        return self.reference_stress(loads["pressure"], collapse, plane_strain)
+
+    def limit_depends_on_dimension(self, collapse: Collapse | None) -> bool:
+        return collapse == "net-section"
+
+    def comparable_limit_load(self, yield_stress: Values, plane_strain: bool) -> Values:
+        return self.limit_load(yield_stress, "net-section", plane_strain)
 
     def _long(self, pressure: Values) -> Values:
         """Lamé's hoop stress as a power series in depth, each term times its tabulated influence factor."""

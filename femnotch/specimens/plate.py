@@ -1,5 +1,6 @@
 """What the edge-notched specimens share."""
 
+from abc import abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -7,24 +8,43 @@ import numpy as np
 
 from femnotch.arguments import checked
 from femnotch.arrays import Values
+from femnotch.specimens.base import Collapse, HandbookSpecimen, Loads
 from femnotch.specimens.checks import require_below, require_sizes
+from femnotch.specimens.keys import Size, SizeOrZero
 from femnotch.specimens.working import note
 
-EPRI = "Kumar, German and Shih, EPRI NP-1931"
+
+@dataclass(frozen=True)
+class JStandard:
+    """How a test standard finds J from a record of load and load-line displacement.
+
+    With `plastic_area_only`, J is K²/E′ plus `j_from_area` of the plastic area, and otherwise that of the whole area.
+    `eta` names its η in a message, and `formula` is a sentence for the page.
+    """
+
+    plastic_area_only: bool
+    eta: str
+    formula: str
+    # Whether a clip gauge is as likely to sit on the load line as at the mouth.
+    gauge_on_load_line: bool = False
 
 
 @checked
 @dataclass(frozen=True)
-class Plate:
+class Plate(HandbookSpecimen):
     """Dimensions in mm. `notch_depth` runs to the root; a `notch_radius` of zero is a crack."""
 
-    width: float
-    thickness: float
-    notch_depth: float
-    notch_radius: float = 0.0
+    width: Size
+    """W."""
+    thickness: Size
+    """B."""
+    notch_depth: SizeOrZero
+    """a, from the mouth to the root; above 0."""
+    notch_radius: SizeOrZero = 0.0
+    """ρ at the root; by default 0, a crack."""
 
-    notch_key: ClassVar[str] = "notch_depth"
-    load_keys: ClassVar[tuple[str, ...]] = ("load",)
+    # None where no standard reduces its record to J.
+    j_standard: ClassVar[JStandard | None] = None
 
     def __post_init__(self) -> None:
         require_sizes(self, "width", "thickness", "notch_depth")
@@ -42,6 +62,11 @@ class Plate:
     def depth_ratio(self) -> float:
         return note("Depth ratio x", self.notch_depth / self.width, "", "a/W")
 
+    @property
+    def displacement_per_cmod(self) -> float:
+        """About the load-line displacement for each mm of CMOD, once the ligament has yielded."""
+        return 1.0
+
     def limit_load(self, yield_stress: Values, plane_strain: bool = False) -> Values:
         """The load in N at which the ligament yields. Plane stress gives the lower one."""
         return yield_stress * self._limit_area(plane_strain)
@@ -50,8 +75,19 @@ class Plate:
         """σy·P/PL in MPa, which does not depend on σy."""
         return note("Reference stress σref", load / self._limit_area(plane_strain), "MPa", "P/(PL/σy)")
 
-    def _limit_area(self, plane_strain: bool) -> Values:
+    def assessed_reference_stress(self, loads: Loads, collapse: Collapse, plane_strain: bool) -> Values:
+        return self.reference_stress(loads["load"], plane_strain)
+
+    def limit_depends_on_dimension(self, collapse: Collapse | None) -> bool:
+        return True
+
+    def j_from_area(self, area: Values) -> Values:
+        """η·U/(B·b) in kJ/m², for an area U in N·mm. A specimen with a `j_standard` has it."""
         raise NotImplementedError
+
+    @abstractmethod
+    def _limit_area(self, plane_strain: bool) -> Values:
+        """The limit load over the yield stress, in mm²."""
 
     def _note_limit(self, area: Values, plane_strain: bool, formula: str, source: str) -> Values:
         note("Ligament b", self.ligament, "mm", "W − a")

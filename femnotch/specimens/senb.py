@@ -7,7 +7,9 @@ import numpy as np
 from femnotch.arguments import checked
 from femnotch.arrays import Values
 from femnotch.specimens.checks import check_range, require_sizes
-from femnotch.specimens.plate import BENDING_FORMULA, EPRI, Plate, bending_factor
+from femnotch.specimens.epri import EPRI, EpriSolution, plate_h1
+from femnotch.specimens.keys import Size
+from femnotch.specimens.plate import BENDING_FORMULA, JStandard, Plate, bending_factor
 from femnotch.specimens.working import note
 from femnotch.units import ROOT_MM_PER_ROOT_M
 
@@ -21,13 +23,30 @@ class Senb(Plate):
     52.92
     """
 
-    span: float = None  # type: ignore[assignment]
+    span: Size = None  # type: ignore[assignment]
+    """S between the supports; by default 4W."""
+
+    slender_limit = 0.07
+    j_standard = JStandard(
+        plastic_area_only=False,
+        eta="η = 2",
+        formula="For an SE(B), J = 2·U/(B·b), with U the area under load against load-line displacement.",
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.span is None:
             object.__setattr__(self, "span", 4 * self.width)
         require_sizes(self, "span")
+
+    @property
+    def displacement_per_cmod(self) -> float:
+        """The arms turn about a hinge some 0.3 ligaments ahead of the root."""
+        return self.span / 4 / (self.notch_depth + 0.3 * self.ligament)
+
+    @property
+    def epri(self) -> EpriSolution:
+        return _SenbEpri(self)
 
     def nominal_stress(self, load: Values) -> Values:
         return note("Nominal stress σ", 1.5 * load * self.span / (self.thickness * self.width**2), "MPa", "3PS/(2BW²)")
@@ -59,3 +78,21 @@ class Senb(Plate):
         area = np.minimum(notched * self.ligament**2, plain * self.width**2) * self.thickness / self.span
         formula = f"{notched}·B·b²/S, and at most the plain bar's {plain:.4g}·B·W²/S"
         return self._note_limit(area, plane_strain, formula, f"{EPRI}, as given in FFSeval 1.4.1")
+
+
+@dataclass(frozen=True)
+class _SenbEpri(EpriSolution):
+    specimen: Senb
+
+    def h1(self, n: Values, plane_strain: bool) -> Values:
+        check_range("span/width", self.specimen.span / self.specimen.width, 4, 4, "EPRI's h1")
+        return plate_h1("epri_senb", self.specimen.depth_ratio, n, plane_strain)
+
+    def length(self) -> tuple[Values, str]:
+        return self.specimen.ligament, "b·h1"
+
+    def limit_load(self, yield_stress: Values, plane_strain: bool) -> Values:
+        return self.specimen.limit_load(yield_stress, plane_strain)
+
+    def k_per_load(self) -> Values:
+        return self.specimen.stress_intensity(1.0)

@@ -1,5 +1,6 @@
 """The single-edge-notched strip in tension."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -7,8 +8,11 @@ import numpy as np
 
 from femnotch.arguments import checked
 from femnotch.arrays import Values
+from femnotch.specimens.base import Loads
 from femnotch.specimens.checks import check_range, require_choice, require_sizes
-from femnotch.specimens.plate import BENDING_FORMULA, EPRI, TENSION_FORMULA, Plate, bending_factor, tension_factor
+from femnotch.specimens.epri import EPRI, EpriSolution, plate_h1
+from femnotch.specimens.keys import Size
+from femnotch.specimens.plate import BENDING_FORMULA, TENSION_FORMULA, Plate, bending_factor, tension_factor
 from femnotch.specimens.working import note
 from femnotch.units import ROOT_MM_PER_ROOT_M
 
@@ -21,8 +25,10 @@ class Sent(Plate):
     Pinned ends are pulled on the centre line and turn freely; clamped ends cannot turn.
     """
 
-    length: float = None  # type: ignore[assignment]
+    length: Size = None  # type: ignore[assignment]
+    """Between the pins or the grips; by default 10W."""
     ends: Literal["pinned", "clamped"] = "pinned"
+    """How it is pulled; by default pinned."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -30,6 +36,14 @@ class Sent(Plate):
             object.__setattr__(self, "length", 10 * self.width)
         require_sizes(self, "length")
         require_choice("ends", self.ends, ("pinned", "clamped"))
+
+    @property
+    def epri(self) -> EpriSolution | None:
+        return _SentEpri(self) if self.ends == "pinned" else None
+
+    def idle_keys(self, loads: Loads) -> Iterator[tuple[str, str]]:
+        if self.ends == "pinned":
+            yield "length", "K and the limit load of a pinned strip do not depend on it"
 
     def nominal_stress(self, load: Values) -> Values:
         return note("Nominal stress σ", load / (self.thickness * self.width), "MPa", "P/(BW)")
@@ -75,3 +89,34 @@ class Sent(Plate):
 def ligament_factor(ratio: Values) -> Values:
     """η of a pinned strip's limit load, from a/b."""
     return np.sqrt(1 + ratio**2) - ratio
+
+
+@dataclass(frozen=True)
+class _SentEpri(EpriSolution):
+    specimen: Sent
+
+    caution = (
+        "EPRI's h1 for the SENT is lower than finite elements give, so the critical load may be too high: by up to "
+        '11 % at n = 16. Check it with line = "option-3".'
+    )
+
+    def h1(self, n: Values, plane_strain: bool) -> Values:
+        return plate_h1("epri_sent", self.specimen.depth_ratio, n, plane_strain)
+
+    def length(self) -> tuple[Values, str]:
+        # Sumesh and Arun Narayanan's eq. 8 lacks the a/W that goes with this table.
+        return self.specimen.ligament * self.specimen.depth_ratio, "b·x·h1"
+
+    def limit_load(self, yield_stress: Values, plane_strain: bool) -> Values:
+        return self.specimen.limit_load(yield_stress, plane_strain)
+
+    def k_per_load(self) -> Values:
+        return self.specimen.stress_intensity(1.0)
+
+    def limit_share(self, plane_strain: bool) -> Values:
+        """In plane strain a shallow notch's limit load is its net section's, but h1 goes with EPRI's higher P0."""
+        if not plane_strain:
+            return 1.0
+        depth = np.maximum(self.specimen.notch_depth / self.specimen.width, 0.125)
+        share = np.minimum(2 / np.sqrt(3) / (1.455 * ligament_factor(depth / (1 - depth))), 1)
+        return note("Limit load over EPRI's, PL/P0", share, "", "P0 = 1.455·η·B·b·σy, for a/W of 1/8 or more", EPRI)

@@ -1,20 +1,22 @@
 """A tube with a circumferential through-wall notch, under bending, tension and pressure."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar, Literal, get_args
+from typing import get_args
 
 import numpy as np
 
 from femnotch.arguments import checked
 from femnotch.arrays import Values
 from femnotch.errors import InputError
+from femnotch.specimens.base import Collapse, Loads, Solution
 from femnotch.specimens.checks import check_range, require_below, require_choice
-from femnotch.specimens.cylinder import ANNEX_P, Collapse, Cylinder
-from femnotch.specimens.tube_factors import SOLUTIONS
-from femnotch.specimens.working import note
+from femnotch.specimens.cylinder import ANNEX_P, Cylinder
+from femnotch.specimens.epri import EpriSolution
+from femnotch.specimens.keys import Size, SizeOrZero
+from femnotch.specimens.tube_factors import SOLUTIONS, zahoor_h1, zang_mid_wall
+from femnotch.specimens.working import note, trial
 from femnotch.units import ROOT_MM_PER_ROOT_M
-
-Solution = Literal["bs7910", "zang", "zahoor"]
 
 
 @checked
@@ -26,14 +28,19 @@ class Tube(Cylinder):
     and a `pressure` in MPa, with closed ends, add to it.
     """
 
-    notch_length: float
-    notch_radius: float = 0.0
-    lever_arm: float | None = None
-    # Only a finite-element model uses this. The handbooks take the notch to be far from any support.
-    notch_to_clamp: float | None = None
+    notch_length: Size
+    """2a, round the circumference at mid-wall."""
+    notch_radius: SizeOrZero = 0.0
+    """ρ at the root; by default 0, a crack."""
+    lever_arm: Size | None = None
+    """From the notch to the load."""
+    notch_to_clamp: Size | None = None
+    """From the notch to the clamp. Only a model uses it."""
 
-    notch_key: ClassVar[str] = "notch_length"
-    load_keys: ClassVar[tuple[str, ...]] = ("load", "axial_force", "moment", "pressure")
+    notch_key = "notch_length"
+    load_keys = ("load", "axial_force", "moment", "pressure")
+    choice_keys = ("solution", "collapse")
+    thin_walled = True
 
     def __post_init__(self) -> None:
         self._check_wall("notch_length", "lever_arm", "notch_to_clamp")
@@ -51,6 +58,14 @@ class Tube(Cylinder):
     @property
     def half_length(self) -> float:
         return note("Half-length a", self.notch_length / 2, "mm", "notch_length/2")
+
+    @property
+    def notch_size(self) -> float:
+        return self.half_length
+
+    @property
+    def epri(self) -> EpriSolution:
+        return _TubeEpri(self)
 
     @property
     def half_angle(self) -> float:
@@ -101,6 +116,26 @@ class Tube(Cylinder):
     def limit_load(self, yield_stress: Values, collapse: Collapse = "bs7910") -> Values:
         """The force in N at `lever_arm` that brings the reference stress to the yield stress."""
         return yield_stress / self.reference_stress(1.0, collapse=collapse)
+
+    def assessed_k(self, loads: Loads, solution: Solution) -> Values:
+        return self.stress_intensity(solution=solution, **loads)
+
+    def assessed_reference_stress(self, loads: Loads, collapse: Collapse, plane_strain: bool) -> Values:
+        return self.reference_stress(collapse=collapse, **loads)
+
+    def idle_keys(self, loads: Loads) -> Iterator[tuple[str, str]]:
+        yield "notch_to_clamp", "the handbooks take the notch to be far from any support; only a model uses it"
+        if not loads.get("load"):
+            yield "lever_arm", "there is no load across the tube"
+
+    def compare_handbooks(self, k_per_load: float) -> dict[str, tuple[float, bool]]:
+        found, root = {}, np.sqrt(np.pi * self.half_length) / ROOT_MM_PER_ROOT_M
+        for name, solution in (SOLUTIONS | {"zang_mid_wall": zang_mid_wall}).items():
+            with trial() as attempt:
+                membrane, bending = self.stresses(1.0)
+                ratio = float(solution(self, membrane, bending) * root / k_per_load)
+            found[name] = ratio, not attempt.warnings
+        return found
 
     def _annex_p(self, membrane: Values, bending: Values) -> Values:
         outer, inner = self.outer_radius, self.inner_radius
@@ -162,3 +197,31 @@ class Tube(Cylinder):
             slope = np.maximum(turn * np.sin(phase) + moment, 1e-100)
             inverse = inverse + np.minimum(np.cos(phase) - offset - moment * inverse, 0) / slope
         return 1 / inverse
+
+
+@dataclass(frozen=True)
+class _TubeEpri(EpriSolution):
+    """Zahoor's, for a bending moment."""
+
+    specimen: Tube
+
+    tips = 2
+
+    def h1(self, n: Values, plane_strain: bool) -> Values:
+        return zahoor_h1(self.specimen, n)
+
+    def length(self) -> tuple[Values, str]:
+        tube = self.specimen
+        return np.pi * tube.mean_radius * (1 - tube.half_angle / np.pi) ** 2, "π·rm·(1 − θ/π)²·H1"
+
+    def limit_load(self, yield_stress: Values, plane_strain: bool) -> Values:
+        return yield_stress / self.specimen.reference_stress(moment=1.0, collapse="net-section")
+
+    def k_per_load(self) -> Values:
+        return self.specimen.stress_intensity(moment=1.0, solution="zahoor")
+
+    def check_assessment(self, loads: Loads, solution: str | None) -> None:
+        if any(np.any(loads.get(key, 0)) for key in ("axial_force", "pressure")):
+            raise InputError('EPRI\'s J of a tube is for bending alone. Use line = "option-2" for other loads.')
+        if solution not in (None, "zahoor"):
+            raise InputError("EPRI's J of a tube goes with Zahoor's K. Remove solution.")

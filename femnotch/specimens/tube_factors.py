@@ -75,6 +75,11 @@ def zang(tube: Tube, membrane: Values, bending: Values) -> Values:
     return note("Effective stress Yσ", stress, "MPa", "F0·(σm + p) + Fbg·σb, at the worse surface", ZANG)
 
 
+def zang_mid_wall(tube: Tube, membrane: Values, bending: Values) -> Values:
+    inner, outer = zang_surfaces(tube, membrane, bending)
+    return (inner + outer) / 2
+
+
 def zahoor(tube: Tube, membrane: Values, bending: Values) -> Values:
     """At mid-wall. rm/B from 5 to 20; θ/π up to 0.55."""
     slenderness = note("Slenderness rm/B", tube.mean_radius / tube.thickness)
@@ -91,6 +96,18 @@ def zahoor(tube: Tube, membrane: Values, bending: Values) -> Values:
     thin = bending * (outer**4 - inner**4) / (4 * outer * tube.mean_radius**2 * tube.thickness)
     formula = "Ft·(σm + p) + Fb·M/(π·rm²·B)"
     return note("Effective stress Yσ", tension * membrane + flexure * thin, "MPa", formula, ZAHOOR)
+
+
+def zahoor_h1(tube: Tube, n: Values) -> Values:
+    """The fully plastic factor in bending: rm/B from 5 to 20, θ/π up to 0.5, and n from 1 to 20."""
+    rows, slenderness = table("zahoor_h1"), tube.mean_radius / tube.thickness
+    share = tube.half_angle / np.pi
+    check_range("mean radius/thickness", slenderness, 5, 20, "Zahoor's H1")
+    check_range("notch_length/circumference", share, 0, 0.5, "Zahoor's H1")
+    check_range("ramberg_osgood.n", n, 1, 20, "Zahoor's H1")
+    axes = [rows["rm_over_t"], rows["theta_over_pi"], rows["n"]]
+    value = interpolate(axes, rows["H1"], [slenderness, share, np.minimum(n, 20)])
+    return note("Plastic factor H1", value, "", "table, linear in rm/B, θ/π and n", ZAHOOR)
 
 
 SOLUTIONS = {"bs7910": bs7910, "zang": zang, "zahoor": zahoor}

@@ -25,7 +25,7 @@ from femnotch.sections.cleavage.keys import CalibrationKeys
     ],
 )
 def test_a_hint_offers_the_key_that_is_meant(section, written, meant):
-    assert hint(written, section.model_fields) == f"Did you mean '{meant}'?"
+    assert hint(written, section.key_types({})) == f"Did you mean '{meant}'?"
 
 
 @pytest.mark.parametrize(
@@ -60,6 +60,6 @@ def test_a_hint_offers_the_key_that_is_meant(section, written, meant):
     ],
 )
 def test_a_hint_names_no_key_that_means_something_else(section, written):
-    text = hint(written, section.model_fields)
+    text = hint(written, section.key_types({}))
     assert "Did you mean" not in text
-    assert not [key for key in section.model_fields if "_" in key and key in text]
+    assert not [key for key in section.key_types({}) if "_" in key and key in text]

@@ -10,7 +10,7 @@ from femnotch.files.decks import write_deck
 from femnotch.inputs.models import ModelKeys
 from femnotch.problem import Constraint
 from femnotch.simulation.case import build_case
-from femnotch.simulation.cases import KINDS
+from femnotch.specimens.kinds import model_kinds
 from femnotch.study.schema import read_study
 from tests.sections.test_idle_keys import PLASTIC, toml
 from tests.simulation.test_imported import DAT, SETS, TABLE
@@ -77,8 +77,8 @@ def posed(model):
 
 
 def test_every_key_and_every_geometry_is_tried():
-    assert CHANGES.keys() | {"geometry"} == ModelKeys.model_fields.keys()
-    assert {model["geometry"] for model in MODELS.values()} == KINDS.keys()
+    assert CHANGES.keys() | {"geometry"} == ModelKeys.key_types({}).keys()
+    assert {model["geometry"] for model in MODELS.values()} == model_kinds().keys()
 
 
 @pytest.mark.slow

@@ -7,7 +7,6 @@ from femnotch.report.cleavage import style
 from femnotch.sections.cleavage import CleavageResult, rows
 from femnotch.sections.cleavage.record_match import LOAD_LINE, MOUTH, Reading
 from femnotch.sections.cleavage.records import Findings, ReducedRecord
-from femnotch.specimens import Ct, Senb
 
 _PLACES = {MOUTH: "CMOD", LOAD_LINE: "load-line displacement"}
 _ENDS = {
@@ -111,12 +110,8 @@ def _answer(name: str, record: ReducedRecord) -> str:
 
 
 def _method(result: CleavageResult) -> str:
-    formulae = {
-        Senb: "For an SE(B), J = 2·U/(B·b), with U the area under load against load-line displacement.",
-        Ct: "For a C(T), J = K²·(1 − ν²)/E + η·Ap/(B·b), with Ap the plastic area under load against load-line "
-        "displacement and η = 2 + 0.522·b/W.",
-    }
-    sentences = list(dict.fromkeys(formulae[type(record.specimen)] for record in result.plan.records.values()))
+    standards = [record.specimen.j_standard for record in result.plan.records.values()]
+    sentences = list(dict.fromkeys(standard.formula for standard in standards if standard))
     if result.plan.keys.weibull.j == "domain":
         sentences.append("That J is scaled to the model's domain J at the same displacement.")
     return " ".join([*sentences, "CMOD is turned into displacement by the model's own relation between the two."])

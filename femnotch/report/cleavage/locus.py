@@ -11,7 +11,6 @@ from femnotch.report.blocks import Block, Chapter, Picture, Table, literal, new_
 from femnotch.report.cleavage import style
 from femnotch.sections.cleavage import CleavageResult
 from femnotch.sections.cleavage.locus import LocusFit, LocusResult, bar_stress_ratio
-from femnotch.specimens import Senb
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -101,9 +100,9 @@ def _predicted_figure(result: CleavageResult, found: LocusResult) -> Picture:
     assert result.plan.temperature is not None
     for name, thickness in prediction.thicknesses.items():
         model = result.plan.models[name]
-        if isinstance(model.specimen, Senb) and thickness in shades and not np.isnan(end := prediction.j(name)):
+        if model.bend_specimen and thickness in shades and not np.isnan(end := prediction.j(name)):
             j = end * np.linspace(0, 1, 60) ** 2
-            x = bar_stress_ratio(model.specimen, bodies.at_j(name, "load_N", j), model.material)
+            x = bar_stress_ratio(model.bend_specimen, bodies.at_j(name, "load_N", j), model.material)
             crack = result.curve.toughness(result.plan.temperature, thickness, prediction.keys.probability)
             axes.plot(
                 x, bodies.k_of(j, name) / crack, "-*", c=shades[thickness], lw=0.8, ms=12, mfc="w", markevery=[-1]

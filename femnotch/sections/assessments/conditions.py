@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from femnotch.assessment import Assessment, demand
-from femnotch.assessment.bluntness import SLENDER_IN_TENSION
 from femnotch.sections.assessments.request import Request
 from femnotch.simulation.plan import ModelResult
-from femnotch.specimens import Custom
+from femnotch.specimens.base import SLENDER_IN_TENSION
 from femnotch.specimens.working import trial
 
 
@@ -24,7 +23,7 @@ def verdict_conditions(request: Request, result: Assessment, model: ModelResult 
     radius = case.specimen.notch_radius
     if radius and case.notch_correction == "none" and not request.keys.volumetric:
         yield f"The notch is taken as a crack, with no credit for its radius of {radius:g} mm."
-    if radius and case.notch_correction.endswith("method") and isinstance(case.specimen, Custom):
+    if radius and case.notch_correction.endswith("method") and case.handbook is None:
         depth = radius / SLENDER_IN_TENSION
         yield f"The notch correction holds if the notch's depth and its ligament are both over {depth:.3g} mm."
     if "toughness" in material.origins:
@@ -40,7 +39,7 @@ def _demand(request: Request, result: Assessment) -> Iterator[str]:
         yield f"K is the notch stress intensity factor of volumetric.{keys.volumetric}."
     if np.any(case.stress_intensity_ii) or np.any(case.stress_intensity_iii):
         yield f"K is the effective one of all modes, {result.stress_intensity:.4g} MPa√m."
-    if keys.model or isinstance(case.specimen, Custom):
+    if keys.model or case.handbook is None:
         return
     given = case.limit_load is not None or case.reference_stress is not None
     with trial():

@@ -5,8 +5,6 @@ from collections.abc import Iterable, Iterator
 from femnotch.inputs.keys import Section, warn_of_idle_keys
 from femnotch.sections.assessments.keys import AssessmentsKeys
 from femnotch.sections.assessments.request import Request
-from femnotch.specimens import Pipe, Sent, Tube
-from femnotch.specimens.plate import Plate
 
 _NO_SCATTER = "no input of this assessment has a distribution"
 
@@ -30,7 +28,7 @@ def _idle(request: Request) -> Iterator[tuple[str, str]]:
     own_limit = case.limit_load is not None or case.reference_stress is not None
     if own_limit:
         yield "collapse", "the given limit_load or reference_stress takes the place of the handbook's"
-    by_state = isinstance(specimen, Plate) or (isinstance(specimen, Pipe) and case.collapse == "net-section")
+    by_state = specimen.limit_depends_on_dimension(case.collapse)
     if (own_limit or not by_state) and case.material.toughness_j is None:
         if keys.model:
             yield "dimension", f"the limit load is that of model {keys.model}; set that model's dimension"
@@ -42,14 +40,8 @@ def _idle(request: Request) -> Iterator[tuple[str, str]]:
         yield from dict.fromkeys(("samples", "seed", "target_probability"), _NO_SCATTER).items()
     if not keys.test_load:
         yield "series", "it groups the assessments that have a test_load"
-    if keys.model:
-        return
-    if isinstance(specimen, Tube):
-        yield "notch_to_clamp", "the handbooks take the notch to be far from any support; only a model uses it"
-        if not case.load:
-            yield "lever_arm", "there is no load across the tube"
-    if isinstance(specimen, Sent) and specimen.ends == "pinned":
-        yield "length", "K and the limit load of a pinned strip do not depend on it"
+    if not keys.model:
+        yield from specimen.idle_keys(case.loads)
 
 
 def idle_in_analyses(keys: AssessmentsKeys) -> Iterator[tuple[str, Section, dict[str, str]]]:

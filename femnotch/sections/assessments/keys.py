@@ -1,7 +1,7 @@
 """The keys of the analytical sections."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
 
@@ -11,13 +11,11 @@ from femnotch.errors import located
 from femnotch.inputs.distributions import number_or_distribution
 from femnotch.inputs.keys import (
     KOrZero,
-    Length,
     Load,
     LoadOrZero,
     Moment,
     Number,
     Probability,
-    Radius,
     Section,
     SignedK,
     SignedStress,
@@ -25,39 +23,15 @@ from femnotch.inputs.keys import (
     StressOrZero,
 )
 from femnotch.inputs.quantities import in_unit
+from femnotch.inputs.specimens import SpecimenSection
 from femnotch.materials.material import Strength
 from femnotch.sections.critical_distances.keys import CriticalDistanceKeys
 from femnotch.sections.j_estimates.keys import JEstimateKeys
 from femnotch.sections.multi_specimen.keys import MultiSpecimenKeys
 from femnotch.sections.toughness_fits.keys import ToughnessFitKeys
 from femnotch.sections.volumetric.keys import VolumetricKeys
-from femnotch.specimens.cylinder import Collapse
-from femnotch.specimens.tube import Solution
-
-
-class GeometryKeys(Section):
-    width: Length | None = None
-    """W of a senb, ct or sent; a ct's is measured from the load line."""
-    outer_diameter: Length | None = None
-    """Of a tube or pipe."""
-    thickness: Length | None = None
-    """B, or the wall of a tube or pipe."""
-    notch_depth: Length | None = None
-    """a, from the mouth to the root; a ct's is measured from the load line."""
-    notch_length: Length | None = None
-    """2a of a tube's notch, round the circumference; 2c of a pipe's, along it."""
-    notch_radius: Radius | None = None
-    """ρ at the root; by default 0, a crack."""
-    span: Length | None = None
-    """S between a senb's supports; by default 4W."""
-    length: Length | None = None
-    """A sent's length between its ends; by default 10W."""
-    lever_arm: Length | None = None
-    """From a tube's notch to its load."""
-    notch_to_clamp: Length | None = None
-    """From a tube's notch to its clamp."""
-    ends: Literal["pinned", "clamped"] | None = None
-    """How a sent is pulled; by default pinned."""
+from femnotch.specimens.base import Collapse, Solution
+from femnotch.specimens.kinds import GeometryKind, assessment_kinds
 
 
 class CaseKeys(Section):
@@ -124,11 +98,11 @@ def _in_load_unit(table: dict[str, Any]) -> dict[str, Any]:
     return table
 
 
-class AssessmentKeys(GeometryKeys, CaseKeys):
+class AssessmentKeys(CaseKeys, SpecimenSection):
     """Any key may hold a list, which sweeps, and any input that is a number may hold a distribution."""
 
     geometry: str | None = None
-    """senb, ct, sent, tube, pipe or custom; see [geometries](assessment.md#geometries)."""
+    """Each takes its own keys; see [geometries](assessment.md#geometries)."""
     material: str | None = None
     """The material's name; needed only where there are several."""
     model: str | None = None
@@ -164,12 +138,20 @@ class AssessmentKeys(GeometryKeys, CaseKeys):
         """The keys that the study gives, in its order, which a sweep's names follow."""
         return {name: getattr(self, name) for name in self._written}
 
+    @classmethod
+    def kinds(cls) -> dict[str, GeometryKind]:
+        return assessment_kinds()
+
+    @classmethod
+    def check_specimen_key(cls, value: Any, check: Callable[[Any], Any]) -> Any:
+        return [check(each) for each in value] if isinstance(value, list) else number_or_distribution(value, check)
+
     @field_validator("*", mode="wrap")
     @classmethod
     def _varies(cls, value: Any, check: Callable[[Any], Any], info: ValidationInfo) -> Any:
         if isinstance(value, list):
             return [check(each) for each in value]
-        if info.field_name in GeometryKeys.model_fields.keys() | CaseKeys.model_fields.keys() - {"plastic_zone"}:
+        if info.field_name in CaseKeys.model_fields.keys() - {"plastic_zone"}:
             return number_or_distribution(value, check)
         return check(value)
 

@@ -255,7 +255,8 @@ def _with_default(request: Request, result: Assessment) -> Verdict | None:
 
 
 def _notch_sizes(case: Case) -> NotchSizes:
-    key, largest = case.specimen.notch_key, case.specimen.largest_notch  # type: ignore[union-attr]
+    assert case.handbook
+    key, largest = case.handbook.notch_key, case.handbook.largest_notch
     with trial() as search:
         critical = float(critical_notch_size(case))
     remark = None

@@ -1,7 +1,7 @@
 """From the keys of one [assessments.NAME] to a Case."""
 
 from collections.abc import Iterator
-from dataclasses import MISSING, dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,14 @@ from femnotch.errors import InputError, suggest, warn
 from femnotch.inputs.distributions import split
 from femnotch.inputs.materials import StudyMaterial, choose_material
 from femnotch.inputs.models import sweep
+from femnotch.inputs.specimens import build_specimen, specimen_keys
 from femnotch.materials import Material
-from femnotch.sections.assessments.keys import AssessmentKeys, CaseKeys, GeometryKeys
-from femnotch.simulation.cases import SAME_THICKNESS, UNIT_THICKNESS, DeckSource
+from femnotch.sections.assessments.keys import AssessmentKeys, CaseKeys
 from femnotch.simulation.plan import ModelPlan, ModelResult
-from femnotch.specimens import GEOMETRIES, BoundaryLayer, Custom, Geometry
+from femnotch.specimens.base import Specimen
 from femnotch.specimens.checks import require_choice
+from femnotch.specimens.kinds import assessment_kinds
+from femnotch.specimens.sources import SAME_THICKNESS, UNIT_THICKNESS
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,17 +56,17 @@ def requests(
     """One for each combination of the keys that hold lists."""
     stated = keys.stated()
     swept = {name for name, value in stated.items() if isinstance(value, list)}
-    sizes, loads = swept & GeometryKeys.model_fields.keys() - {"notch_radius"}, swept & LOAD_UNITS.keys()
+    sizes, loads = swept & keys.specimen_values.keys() - {"notch_radius"}, swept & LOAD_UNITS.keys()
     for given in stated:
         for cause in sorted(sizes | loads if given in AT_LOAD else sizes if given == "limit_load" else ()):
             raise InputError(f"{given} holds for one {cause}, so that cannot be a list. Write a section for each.")
     for name, single in sweep(group, stated):
-        yield _request(name, AssessmentKeys.model_construct(**single), materials, models)
+        yield _request(name, AssessmentKeys.model_construct(set(single), **single), materials, models)
 
 
 def _request(name: str, keys: AssessmentKeys, materials: dict[str, Material], models: dict[str, ModelPlan]) -> Request:
     values, distributions = split({key: value for key, value in keys if key in keys.model_fields_set})
-    sizes = {key: value for key, value in values.items() if key in GeometryKeys.model_fields}
+    sizes = {key: value for key, value in values.items() if key in keys.specimen_values}
     choices = {key: value for key, value in values.items() if key in CaseKeys.model_fields}
     model = _model(keys, models)
     material_name = keys.material
@@ -83,7 +85,7 @@ def _request(name: str, keys: AssessmentKeys, materials: dict[str, Material], mo
             if abs(float(material.strength("yield") / model.material.strength("yield")) - 1) > 0.02:
                 warn("The model's yield stress is not this material's, so its Option 3 line may not hold here.")
     specimen = _specimen(keys.geometry, sizes, model)
-    if model and isinstance(model.specimen, DeckSource):
+    if model and model.deck:
         _check_deck_thickness(specimen.thickness, model)
     case = Case(specimen, _for_correction(material, keys.notch_correction), **choices)
     if case.loads and case.leading_load is None:
@@ -117,7 +119,7 @@ def _model(keys: AssessmentKeys, models: dict[str, ModelPlan]) -> ModelPlan | No
     if keys.line == "epri":
         raise InputError('line = "epri" takes K and the limit load from its handbook. Remove model, or use "option-3".')
     model = models[keys.model]
-    if isinstance(model.specimen, BoundaryLayer) or not (model.material.flow_curve and model.limit_load):
+    if not (model.kind.has_limit_load and model.material.flow_curve and model.limit_load):
         raise InputError(
             f"model '{keys.model}' has no limit load. Name a specimen with a flow_curve, and leave limit_load on."
         )
@@ -131,11 +133,12 @@ def _model(keys: AssessmentKeys, models: dict[str, ModelPlan]) -> ModelPlan | No
     return model
 
 
-def _specimen(geometry: str | None, sizes: dict[str, Any], model: ModelPlan | None) -> Geometry:
+def _specimen(geometry: str | None, sizes: dict[str, Any], model: ModelPlan | None) -> Specimen:
+    kinds = assessment_kinds()
     if geometry is not None:
-        require_choice("geometry", geometry, GEOMETRIES)
-    if model and isinstance(model.specimen, Geometry):
-        kind = next(name for name, each in GEOMETRIES.items() if isinstance(model.specimen, each))
+        require_choice("geometry", geometry, kinds)
+    if model and model.handbook:
+        kind = model.kind.name
         theirs = {"geometry": kind} | vars(model.specimen)
         for key, value in ({"geometry": geometry or kind} | sizes).items():
             if value != theirs.get(key):
@@ -143,16 +146,12 @@ def _specimen(geometry: str | None, sizes: dict[str, Any], model: ModelPlan | No
                     f"{key} is {value} here but {theirs.get(key, 'not a key')} in model '{model.name}', which gives K "
                     "and the limit load. Remove it, or name a model that matches."
                 )
-        return model.specimen
-    defaults = {each.name: each.default for each in fields(GEOMETRIES[geometry] if geometry else Custom)}
-    for key in sizes.keys() - defaults.keys():
-        if geometry is None:
-            raise InputError(f"{key} needs the key 'geometry'. {suggest('', GEOMETRIES)}")
-        raise InputError(f"'{key}' does not apply to geometry '{geometry}': it takes {', '.join(defaults)}. Remove it.")
-    for key, default in defaults.items():
-        if default is MISSING and key not in sizes:
-            raise InputError(f"geometry '{geometry}' needs the key '{key}'. Add it.")
-    return GEOMETRIES[geometry or "custom"](**sizes)
+        return model.handbook
+    if geometry is None and (foreign := sizes.keys() - specimen_keys(kinds["custom"]).keys()):
+        raise InputError(f"{min(foreign)} needs the key 'geometry'. {suggest('', kinds)}")
+    if sizes.get("notch_depth") == 0:
+        raise InputError("notch_depth is 0, so there is no notch to assess. Give a depth above zero.")
+    return build_specimen(kinds[geometry or "custom"], sizes)
 
 
 def _for_correction(material: StudyMaterial, correction: str | None) -> Material:

@@ -15,9 +15,8 @@ from femnotch.sections.cleavage.loading import find_crack
 from femnotch.sections.cleavage.models import is_layer, same_material, yield_stress
 from femnotch.sections.cleavage.plan import CleavagePlan
 from femnotch.sections.cleavage.specimen_tests import SpecimenTest
-from femnotch.simulation.cases import UNIT_THICKNESS
 from femnotch.simulation.plan import ModelResult
-from femnotch.specimens import BoundaryLayer
+from femnotch.specimens.sources import UNIT_THICKNESS
 from femnotch.units import j_from_k, k_from_j
 
 # Specimens of one nominal size differ from it by up to this share.
@@ -117,9 +116,9 @@ class Bodies:
 
     def layer(self, name: str, m: float) -> SmallScaleYielding:
         model, history = self.plan.models[name], self.history(name)
-        assert isinstance(model.specimen, BoundaryLayer)
+        assert model.layer
         with located(f"model '{name}'"):
-            return fit_small_scale(history, m, yield_stress(model.material), model.specimen.notch_radius)
+            return fit_small_scale(history, m, yield_stress(model.material), model.layer.notch_radius)
 
     def crack(self, material: Material) -> str:
         """The boundary layer that stands for a crack in this material."""

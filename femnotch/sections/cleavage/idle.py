@@ -7,7 +7,6 @@ from femnotch.inputs.keys import Section
 from femnotch.sections.cleavage.keys import CalibrationKeys
 from femnotch.sections.cleavage.plan import CleavagePlan
 from femnotch.simulation.plan import ModelPlan
-from femnotch.specimens.plate import Plate
 
 Reasons = Iterator[tuple[str, str]]
 
@@ -71,5 +70,5 @@ def _published(plan: CleavagePlan) -> Reasons:
 
 
 def _differ_in_thickness(models: list[ModelPlan]) -> bool:
-    bars = {model.specimen for model in models if isinstance(model.specimen, Plate)}
+    bars = {model.plate for model in models if model.plate}
     return len({replace(bar, thickness=1.0) for bar in bars}) < len(bars)

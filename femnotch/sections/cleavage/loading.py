@@ -8,7 +8,6 @@ from femnotch.materials import Material
 from femnotch.sections.cleavage.models import layers, same_material, yield_stress
 from femnotch.simulation.plan import ModelPlan, Until
 from femnotch.specimens import BoundaryLayer
-from femnotch.specimens.plate import Plate
 from femnotch.units import j_from_k, k_from_j
 
 _MARGIN = 1.02
@@ -27,7 +26,7 @@ def load_for_tests(models: dict[str, ModelPlan], needed: dict[str, float]) -> di
     filled = {}
     for name, model in models.items():
         siblings = [models[other] for other in needed if models[other].group == model.group]
-        if model.until is None and siblings and isinstance(model.specimen, Plate):
+        if model.until is None and siblings and model.plate:
             nearest = model if name in needed else min(siblings, key=lambda other: distance(model, other))
             filled[name] = replace(model, until=Until("j", _MARGIN * needed[nearest.name]))
     return filled

@@ -23,15 +23,15 @@ def named_model(name: str, models: dict[str, ModelPlan], plastic: bool = True) -
 
 
 def is_layer(model: ModelPlan) -> bool:
-    return isinstance(model.specimen, BoundaryLayer)
+    return model.layer is not None
 
 
 def layers(models: Iterable[ModelPlan]) -> list[tuple[ModelPlan, BoundaryLayer]]:
     """The boundary layers that can yield and blunt."""
     return [
-        (model, model.specimen)
+        (model, model.layer)
         for model in models
-        if isinstance(model.specimen, BoundaryLayer) and model.material.flow_curve and model.kinematics == "finite"
+        if model.layer and model.material.flow_curve and model.kinematics == "finite"
     ]
 
 

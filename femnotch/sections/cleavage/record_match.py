@@ -11,7 +11,6 @@ from femnotch.errors import collect_warnings
 from femnotch.files.tables import TableFile
 from femnotch.sections.cleavage.record_channels import Channel, Kind
 from femnotch.simulation.plan import ModelResult
-from femnotch.specimens import Ct, Senb
 
 MOUTH, LOAD_LINE = "cmod_mm", "displacement_mm"
 # A gauge's compliance over the model's. Plane strain is up to 10 % too stiff, and no crack is measured exactly.
@@ -126,8 +125,8 @@ class Reading:
     @property
     def carries(self) -> bool:
         """Whether the specimen can have carried this load. An elastic model cannot tell."""
-        specimen, material = self.model.plan.specimen, self.model.plan.material
-        assert isinstance(specimen, Senb | Ct)
+        specimen, material = self.model.plan.plate, self.model.plan.material
+        assert specimen
         with collect_warnings([]):
             strain = specimen.reference_stress(float(self.load[: self.end + 1].max())) / material.youngs_modulus
         if not _STRAINS[0] < strain < _STRAINS[1]:
@@ -180,11 +179,16 @@ def _readings(named: Reading, load_has_given_unit: bool) -> list[tuple[int, Read
     return found
 
 
+def _has_load_line_gauge(reading: Reading) -> bool:
+    specimen = reading.model.plan.plate
+    return bool(specimen and specimen.j_standard and specimen.j_standard.gauge_on_load_line)
+
+
 def _machine_rank(reading: Reading) -> int:
     if not reading.has_machine:
         return 0
     # A C(T)'s displacement keeps its name, though a machine may make it as soft as the front face.
-    is_named = reading.channel.kind == "travel" and isinstance(reading.model.plan.specimen, Ct)
+    is_named = reading.channel.kind == "travel" and _has_load_line_gauge(reading)
     return -1 if is_named and reading.softness < 1.6 and reading.unit is _AS_WRITTEN else _THROUGH_MACHINE
 
 
@@ -241,7 +245,7 @@ def _notes(reading: Reading, source: TableFile) -> list[str]:
 def _may_be_anywhere(reading: Reading) -> bool:
     """A C(T)'s gauge is as often on the load line as on the front face."""
     kind = reading.channel.kind
-    return kind == "unnamed" or (kind == "gauge" and isinstance(reading.model.plan.specimen, Ct))
+    return kind == "unnamed" or (kind == "gauge" and _has_load_line_gauge(reading))
 
 
 def _likely_cause(reading: Reading) -> str:

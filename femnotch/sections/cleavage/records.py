@@ -18,7 +18,7 @@ from femnotch.inputs.keys import InputTable, Number, Section
 from femnotch.sections.cleavage.record_channels import Channel, read_channels
 from femnotch.sections.cleavage.record_match import LOAD_LINE, MOUTH, Reading, match_record
 from femnotch.simulation.plan import ModelPlan, ModelResult, Until
-from femnotch.specimens import Ct, Senb
+from femnotch.specimens.plate import Plate
 from femnotch.units import j_from_k, k_from_j
 
 # The standards' η is for notches of this a/W and deeper.
@@ -39,7 +39,7 @@ class Record:
     """A test's file, with a cleaned trace for each of its `channels`. `notes` are on the record as a whole."""
 
     model: str
-    specimen: Senb | Ct
+    specimen: Plate
     source: TableFile
     channels: list[Channel]
     clean: CleanRecord
@@ -97,7 +97,7 @@ class ReducedRecord(dict[str, Floats]):
 
 def read_record(keys: RecordKeys, model: ModelPlan) -> Record:
     """All that needs no solve. Which channel gives J is settled against the solved model."""
-    if not isinstance(model.specimen, Senb | Ct):
+    if not (model.plate and model.plate.j_standard):
         raise InputError(f"model '{model.name}' is not a senb or a ct, and only their records can be reduced to J.")
     read = read_channels(keys.file)
     traces = [
@@ -109,7 +109,7 @@ def read_record(keys: RecordKeys, model: ModelPlan) -> Record:
     if clean.end.cause == "pop-in" and any(trace.stops_at is None for trace in clean.traces):
         advice = "If the fracture surface shows no arrested crack, raise the key 'pop_in'."
         notes.append(f"{pop_in_note(clean.end, read.where)} {advice}")
-    record = Record(model.name, model.specimen, keys.file, read.travels, clean, notes, keys.pop_in)
+    record = Record(model.name, model.plate, keys.file, read.travels, clean, notes, keys.pop_in)
     _warn(record, record.notes)
     if len(traces) == 1:
         _warn(record, clean.traces[0].notes)
@@ -124,12 +124,11 @@ def _warn(record: Record, notes: list[str]) -> None:
 
 
 def load_for_record(model: ModelPlan, record: Record) -> ModelPlan:
-    """A first guess. The halves of a yielded specimen turn about a hinge some 0.3 ligaments ahead of the root."""
+    """A first guess. The model is loaded further if it falls short of the record."""
     if model.until:
         return model
-    body, lever = record.specimen, 1.0
-    if record.column == MOUTH and isinstance(body, Senb):
-        lever = body.span / 4 / (body.notch_depth + 0.3 * body.ligament)
+    body = record.specimen
+    lever = body.displacement_per_cmod if record.column == MOUTH else 1.0
     travel = 1.05 * lever * float(record.travel.max())
     # Outside this range the unit is wrong, which a short solve will show.
     return replace(model, until=Until("displacement", travel if 1e-4 < travel / body.width < 2 else body.width / 100))
@@ -194,21 +193,23 @@ def _without_j(name: str, record: Record) -> ReducedRecord:
 
 def _standard_j(plan: ModelPlan, load: Floats, displacement: Floats, compliance: float) -> Floats:
     """In kJ/m². SE(B): 2·U/(B·b), as ESIS P2. C(T): K²·(1 − ν²)/E + (2 + 0.522·b/W)·Ap/(B·b), as ASTM E1820."""
-    specimen, material = plan.specimen, plan.material
-    assert isinstance(specimen, Senb | Ct)
-    if isinstance(specimen, Senb):
+    specimen, material = plan.plate, plan.material
+    assert specimen
+    assert specimen.j_standard
+    if not specimen.j_standard.plastic_area_only:
         return np.asarray(specimen.j_from_area(area_under(displacement, load)))
     k = specimen.stress_intensity(np.maximum(load, 0))
     elastic = j_from_k(k, material.youngs_modulus, material.poisson_ratio)
     return np.asarray(elastic + specimen.j_from_area(plastic_area(displacement, load, compliance)))
 
 
-def _eta_notes(specimen: Senb | Ct, j: float, share: float) -> list[str]:
+def _eta_notes(specimen: Plate, j: float, share: float) -> list[str]:
     """`share` is the model's domain J over the J of its own record."""
     depth, error = specimen.notch_depth / specimen.width, 1 / share - 1
     if np.isnan(j) or abs(error) <= (0.03 if depth < _DEEP else 0.1):
         return []
-    eta = "η = 2" if isinstance(specimen, Senb) else "The standard's η"
+    assert specimen.j_standard
+    eta = specimen.j_standard.eta
     kind = "so shallow a notch" if depth < _DEEP else "this specimen"
     return [
         f"{eta} does not suit {kind} (a/W = {depth:.2g}), and makes J {100 * abs(error):.0f} % too "
@@ -235,8 +236,8 @@ def _ductility_notes(reading: Reading, j: Floats, domain: bool) -> list[str]:
 
 def eta_factors(model: ModelResult) -> dict[str, Floats]:
     """At each step, the η that makes an area give the domain J: whole, and plastic at the load line and the mouth."""
-    bar, history, material = model.plan.specimen, model.history, model.plan.material
-    assert isinstance(bar, Senb)
+    bar, history, material = model.plan.bend_specimen, model.history, model.plan.material
+    assert bar
     j, load, section = history["j_kJ_m2"], history["load_N"], bar.thickness * bar.ligament
     elastic = np.asarray(j_from_k(history["k_MPa_sqrt_m"], material.youngs_modulus, material.poisson_ratio))
     return {

@@ -12,7 +12,6 @@ from femnotch.sections.cleavage.models import yield_stress
 from femnotch.sections.cleavage.prediction import Prediction
 from femnotch.sections.cleavage.records import growth_for_record
 from femnotch.simulation.plan import ModelPlan, ModelResult, Until
-from femnotch.specimens.plate import Plate
 
 Solve = Callable[[dict[str, ModelPlan]], dict[str, ModelResult]]
 # In the results folder: the rounds to a high probability have run on the stored models.
@@ -65,7 +64,7 @@ def load_to_high_probability(bodies: Bodies, solve: Solve, predict: Callable[[],
             for each in predictions
             if name in each.thicknesses
         ]
-        if not wishes or not isinstance(bar := result.plan.specimen, Plate):
+        if not wishes or not (bar := result.plan.plate):
             return 1
         strain = np.exp((_LARGEST_STRAIN - result.history["largest_plastic_strain"][-1]) / _STRAIN_GROWTH)
         bend = _LARGEST_BEND * bar.ligament * yield_stress(result.plan.material) / result.j[-1]

@@ -21,7 +21,6 @@ from femnotch.sections.cleavage.rounds import LOADED_FURTHER, Solve, load_past_t
 from femnotch.sections.cleavage.scaling import UNKNOWN_THICKNESS, checked_layer, run_constraint, run_scaling
 from femnotch.sections.cleavage.thickness import standard_thickness, thickness_series, warn_of_thin_specimens
 from femnotch.simulation.plan import ModelResult
-from femnotch.specimens import Senb
 
 
 def run_cleavage(
@@ -57,7 +56,7 @@ def run_cleavage(
     if keys.locus:
         result.locus = run_locus(bodies, result.moduli, result.curve)
     for name in dict.fromkeys([test.model for test in plan.tests] + [each.model for each in plan.records.values()]):
-        if bodies.solved(name) and isinstance(plan.models[name].specimen, Senb):
+        if bodies.solved(name) and plan.models[name].bend_specimen:
             result.eta[name] = eta_factors(bodies.results[name])
     result.write_tables(folder)
     return result

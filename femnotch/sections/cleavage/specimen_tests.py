@@ -16,7 +16,6 @@ from femnotch.materials import Material
 from femnotch.sections.cleavage.models import is_layer, named_model
 from femnotch.simulation.plan import ModelPlan
 from femnotch.specimens import Senb
-from femnotch.specimens.plate import Plate
 from femnotch.units import j_from_k, k_from_j
 
 _DIMENSIONS = ("width", "thickness", "notch_depth", "notch_radius")
@@ -174,17 +173,17 @@ def match_test(test: SpecimenTest, models: dict[str, ModelPlan], preferred: list
                     "column thickness_mm."
                 )
             test = replace(test, thickness=stated)
-        if stated and not isinstance(model.specimen, Plate) and abs(stated / test.thickness - 1) > _TOLERANCE:
+        if stated and not model.plate and abs(stated / test.thickness - 1) > _TOLERANCE:
             raise InputError(
                 f"the test is {test.thickness:g} mm thick, but model '{model.name}' states a thickness of {stated:g} "
                 "mm. Correct one of them, or give each thickness its own model."
             )
-        if isinstance(model.specimen, Plate) and _distance(test, model) > _TOLERANCE:
+        if model.plate and _distance(test, model) > _TOLERANCE:
             raise InputError(f"the test's dimensions differ from those of model '{model.name}'. Name its own model.")
     specimen = test.specimen
-    if isinstance(bar := model.specimen, Senb) and not test.has_span:
+    if (bar := model.bend_specimen) and not test.has_span:
         specimen = replace(specimen or bar, span=bar.span)
-    elif isinstance(bar, Plate) and not isinstance(bar, Senb):
+    elif model.plate and not bar:
         specimen = None
     return with_j(replace(test, model=model.name, specimen=specimen), model.material)
 
@@ -222,7 +221,7 @@ def _nearest(test: SpecimenTest, models: dict[str, ModelPlan], preferred: list[s
         unlike = bool(preferred) and set_up(model) != set_up(models[preferred[0]])
         return model.name not in preferred, unlike, _distance(test, model)
 
-    bars = [model for model in models.values() if isinstance(model.specimen, Plate)]
+    bars = [model for model in models.values() if model.plate]
     near = sorted((model for model in bars if _distance(test, model) <= _TOLERANCE), key=rank)
     if not near:
         sizes = ", ".join(f"{name} {getattr(test.specimen, name):g}" for name in _DIMENSIONS)

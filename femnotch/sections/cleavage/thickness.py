@@ -11,7 +11,6 @@ from femnotch.cleavage.thickness import crack_thickness
 from femnotch.errors import warn
 from femnotch.sections.cleavage.models import yield_stress
 from femnotch.sections.cleavage.prediction import Prediction
-from femnotch.specimens.plate import Plate
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +38,7 @@ def bar_families(prediction: Prediction) -> dict[str, list[str]]:
     families: dict[tuple[object, ...], dict[float, str]] = {}
     for name in prediction.thicknesses:
         model = prediction.bodies.plan.models[name]
-        if isinstance(bar := model.specimen, Plate):
+        if bar := model.plate:
             key = replace(bar, thickness=1.0), model.dimension, model.kinematics, model.supports, model.mesh
             families.setdefault(key, {}).setdefault(bar.thickness, name)
     members = [[family[thickness] for thickness in sorted(family)] for family in families.values()]
@@ -53,8 +52,8 @@ def thickness_series(prediction: Prediction) -> list[ThicknessSeries]:
     bodies, keys, single = prediction.bodies, prediction.keys, prediction.with_one_scale()
     series = []
     for label, names in bar_families(prediction).items():
-        bar = bodies.plan.models[names[0]].specimen
-        assert isinstance(bar, Plate)
+        bar = bodies.plan.models[names[0]].plate
+        assert bar
         histories = [bodies.history(name) for name in names]
         thickness = np.array([history.thickness for history in histories])
         toughness, one = (np.array([each.k(name) for name in names]) for each in (prediction, single))

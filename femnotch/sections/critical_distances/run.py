@@ -135,7 +135,7 @@ def _curve(model: ModelResult, column: str, value: float) -> Curve:
 
 
 def _radius(plan: ModelPlan) -> float:
-    return float(getattr(plan.specimen, "notch_radius", 0.0))
+    return float(plan.notch_radius or 0.0)
 
 
 def _means(radius: Floats, values: Floats) -> dict[float, float]:

@@ -10,7 +10,7 @@ from femnotch.assessment import EpriJ, epri_h1, multi_specimen_j
 from femnotch.errors import InputError, warn
 from femnotch.sections.j_estimates.keys import JEstimateKeys
 from femnotch.simulation.plan import ModelPlan, ModelResult, choose_models
-from femnotch.specimens import Ct, Senb, Sent
+from femnotch.specimens.plate import Plate
 
 # h1 belongs to the fully plastic state, so it is given only where J is this many times its elastic part.
 FULLY_PLASTIC = 10
@@ -34,7 +34,7 @@ class JEstimates:
 def plan_estimates(keys: JEstimateKeys, models: dict[str, ModelPlan]) -> JEstimates:
     plans = choose_models(keys.models, models)
     for plan in plans:
-        if not isinstance(plan.specimen, Senb | Ct | Sent):
+        if not plan.plate:
             raise InputError(f"model '{plan.name}' is not a senb, ct or sent. Name only those.")
     if not (_is_series(plans) or all(map(_has_epri, plans))):
         raise InputError(
@@ -90,13 +90,13 @@ def _power_law(at: Floats, x: Floats, y: Floats) -> Floats:
     return np.exp(np.interp(np.log(at), np.log(x), np.log(y)))
 
 
-def _plate(plan: ModelPlan) -> Senb | Ct | Sent:
-    assert isinstance(plan.specimen, Senb | Ct | Sent)
-    return plan.specimen
+def _plate(plan: ModelPlan) -> Plate:
+    assert plan.plate
+    return plan.plate
 
 
 def _has_epri(plan: ModelPlan) -> bool:
-    tabulated = isinstance(body := plan.specimen, Senb) or (isinstance(body, Sent) and body.ends == "pinned")
+    tabulated = _plate(plan).epri is not None
     return tabulated and plan.dimension != "3d" and plan.material.ramberg_osgood is not None
 
 

@@ -16,9 +16,10 @@ from femnotch.errors import InputError, located
 from femnotch.files.tables import read_table
 from femnotch.files.toughness import positive
 from femnotch.inputs.materials import choose_material
+from femnotch.inputs.specimens import build_specimen
 from femnotch.materials import Material
 from femnotch.sections.multi_specimen.keys import MultiSpecimenKeys
-from femnotch.specimens import Senb, Sent
+from femnotch.specimens.kinds import assessment_kinds
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ def multi_specimen(keys: MultiSpecimenKeys, materials: dict[str, Material]) -> M
         return MultiSpecimenOutcome(result, None)
     if not (keys.geometry and keys.width):
         raise InputError("EPRI's J needs both geometry and width. Add them.")
-    depths: Any = result.notch_depth[:, None]
-    specimen = (Senb if keys.geometry == "senb" else Sent)(keys.width, keys.thickness, depths)
+    sizes = {"width": keys.width, "thickness": keys.thickness, "notch_depth": result.notch_depth[:, None]}
+    specimen = build_specimen(assessment_kinds()[keys.geometry], sizes)
     estimate = EpriJ(specimen, choose_material(keys.material, materials), keys.dimension == "plane-strain")
     return MultiSpecimenOutcome(result, np.asarray(estimate.total(np.maximum(result.load, 0))))

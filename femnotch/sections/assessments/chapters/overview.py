@@ -9,7 +9,6 @@ from femnotch.report.chart import GREY, Series, chart
 from femnotch.sections.assessments.chapters.words import LINES, answer, factor_text, load_text, load_unit, verdict
 from femnotch.sections.assessments.outcome import LOAD_NAMES, Outcome
 from femnotch.sections.assessments.run import AssessmentsResult
-from femnotch.specimens.plate import Plate
 
 MOST_ANSWERS = 12
 
@@ -118,7 +117,7 @@ def _by_depth(outcomes: list[Outcome]) -> Iterator[Block]:
     """A figure for each family of plates that differ only in their notch depth and load."""
     families: dict[str, list[Outcome]] = {}
     for each in outcomes:
-        if isinstance(each.request.case.specimen, Plate) and each.sizes:
+        if each.request.case.plate and each.sizes:
             keys = {
                 key: value
                 for key, value in each.request.keys
@@ -126,7 +125,7 @@ def _by_depth(outcomes: list[Outcome]) -> Iterator[Block]:
             }
             families.setdefault(repr(keys), []).append(each)
     for family in families.values():
-        plates = [each.request.case.specimen for each in family if isinstance(each.request.case.specimen, Plate)]
+        plates = [each.request.case.plate for each in family if each.request.case.plate]
         if len(set(ratios := [plate.depth_ratio for plate in plates])) < 2 or not (sizes := family[0].sizes):
             continue
         test, ours, _, printed = np.array([_loads(each) for each in family]).T / 1000

@@ -7,10 +7,11 @@ from femnotch.assessment.case import LOAD_UNITS
 from femnotch.materials import FlowCurve, Material
 from femnotch.report.blocks import Table
 from femnotch.sections.assessments.chapters.words import figures
-from femnotch.sections.assessments.keys import CaseKeys, GeometryKeys
+from femnotch.sections.assessments.keys import CaseKeys
 from femnotch.sections.assessments.outcome import Outcome
 from femnotch.sections.assessments.request import Request
-from femnotch.specimens import GEOMETRIES
+from femnotch.specimens.keys import field_units
+from femnotch.specimens.kinds import kind_of
 
 _SYMBOLS = {
     **{"width": "W", "thickness": "B", "notch_depth": "a", "notch_radius": "ρ", "span": "S", "length": "H"},
@@ -21,7 +22,7 @@ _SYMBOLS = {
     **{"critical_t_stress": "T", "stress_intensity_ii": "KII", "stress_intensity_iii": "KIII"},
 }
 _UNITS = {
-    "mm": (*GeometryKeys.model_fields, "critical_distance"),
+    "mm": ("critical_distance",),
     "MPa": (
         *("youngs_modulus", "yield_stress", "tensile_strength", "inherent_strength", "proportional_limit"),
         *("reference_stress", "nominal_stress", "t_stress", "critical_t_stress"),
@@ -43,6 +44,7 @@ _PAPERS = {
 
 def inputs(request: Request) -> Table:
     units = {key: unit for unit, keys in _UNITS.items() for key in keys} | LOAD_UNITS
+    units |= field_units(request.case.specimen)
     units["limit_load"] = LOAD_UNITS.get(str(request.case.leading_load), "")
     rows: list[list[object]] = []
     for key, value, origin in _values(request):
@@ -58,14 +60,10 @@ def _values(request: Request) -> Iterator[tuple[str, object, str]]:
     case, keys, origins = request.case, request.keys, request.material.origins
 
     def origin(key: str) -> str:
-        from_model = key in ("geometry", "stress_intensity", "limit_load", *GeometryKeys.model_fields)
+        from_model = key in ("geometry", "stress_intensity", "limit_load", *vars(case.specimen))
         return "" if key in keys.model_fields_set else f"model {keys.model}" if keys.model and from_model else "default"
 
-    yield (
-        "geometry",
-        next(name for name, kind in GEOMETRIES.items() if isinstance(case.specimen, kind)),
-        origin("geometry"),
-    )
+    yield "geometry", kind_of(case.specimen).name, origin("geometry")
     for key, value in [*vars(case.specimen).items(), *((key, getattr(case, key)) for key in CaseKeys.model_fields)]:
         if value is not None and (key != "plastic_zone" or case.line == "epri"):
             yield key, value, origin(key)

@@ -37,7 +37,8 @@ def _remarks(outcome: Outcome) -> Iterator[str]:
             "of the critical load."
         )
     if sizes := outcome.sizes:
-        key = case.specimen.notch_key  # type: ignore[union-attr]
+        assert case.handbook
+        key = case.handbook.notch_key
         means = ", with every input at its mean" if outcome.scatter else ""
         yield (
             f"No critical {key} is given. {sizes.remark}"
@@ -75,7 +76,8 @@ def _diagram(outcome: Outcome) -> Block:
 
 def _notch_size(outcome: Outcome, sizes: NotchSizes) -> Block:
     case = outcome.request.case
-    (word, unit, scale), key = load_unit(case), case.specimen.notch_key  # type: ignore[union-attr]
+    assert case.handbook
+    (word, unit, scale), key = load_unit(case), case.handbook.notch_key
     load, applied = sizes.critical_load / scale, case.loads[str(case.leading_load)] / scale
     series = [Series(f"applied {word}", [0, sizes.size[-1]], applied, "dashed", GREY)]
     if sizes.in_range.any():

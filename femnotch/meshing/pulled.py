@@ -6,17 +6,17 @@ import numpy as np
 
 from femnotch.errors import units_checked
 from femnotch.materials import Material
-from femnotch.simulation.case import Case, meshed_problem
-from femnotch.simulation.plan import ModelPlan
-from femnotch.specimens import Ct, Sent
+from femnotch.meshing.case import Case
+from femnotch.problem import Problem
+from femnotch.specimens.base import HandbookSpecimen
 
 # Pins and grips are elastic, and this many times as stiff as the specimen.
 GRIP_STIFFNESS = 100
 
 
-def pulled_case(plan: ModelPlan, specimen: Ct | Sent, last_drive: float) -> Case:
-    problem, material = meshed_problem(plan, specimen.thickness), plan.material
-    mesh = problem.mesh
+def pulled_case(specimen: HandbookSpecimen, problem: Problem, last_drive: float, limit_words: str) -> Case:
+    """For a mesh with the sets of `Strip.named`, the set PULLED, and the stiff elements that lie in GRIP."""
+    mesh, material = problem.mesh, problem.materials[0]
     with units_checked():
         grip = Material(GRIP_STIFFNESS * material.youngs_modulus, material.poisson_ratio)
     in_grip = np.isin(mesh.cells, mesh.nodes("GRIP")).all(axis=1)
@@ -39,5 +39,6 @@ def pulled_case(plan: ModelPlan, specimen: Ct | Sent, last_drive: float) -> Case
         lr_step=0.08,
         handbook_k=specimen.stress_intensity,
         limit_problem=problem,
+        limit_words=limit_words,
         load_factor=halves,
     )
