@@ -106,8 +106,10 @@ class Use:
 
 
 class Rank(IntEnum):
-    """Where a chapter stands on the page. One that states no rank comes first, in the order of the sections."""
+    """Where a chapter stands on the page. Those that state no rank have 0, and keep the order of the sections."""
 
+    VERDICTS = -2
+    MATERIALS = -1
     FIELDS = 1
     TEST_LOADS = 2
     WEIBULL_STRESS = 3

@@ -14,7 +14,6 @@ from femnotch.execution.batches import Batches, Progress, Settings
 from femnotch.execution.folder import PAGES, clear_old_results, other_models, sole_use
 from femnotch.files.ledger import is_intact
 from femnotch.files.text import write_text
-from femnotch.sections.assessments import AssessmentsResult
 from femnotch.sections.cleavage import CleavageResult, run_cleavage
 from femnotch.sections.cleavage.rounds import LOADED_FURTHER
 from femnotch.sections.section import Run
@@ -22,6 +21,7 @@ from femnotch.sections.stages import gather_summary, planned, run_sections, solv
 from femnotch.simulation import measures
 from femnotch.simulation.convergence import as_far_as, finer_plan, mesh_changes
 from femnotch.simulation.plan import ModelPlan, ModelResult
+from femnotch.study.assessments import AssessmentsResult
 from femnotch.study.schema import Study
 
 FORMAT = 1
@@ -47,8 +47,7 @@ class StudyResult:
 
     @property
     def assessments(self) -> AssessmentsResult:
-        result: AssessmentsResult = self.run.results["assessments"].found
-        return result
+        return AssessmentsResult.of(self.run)
 
     @property
     def succeeded(self) -> bool:

@@ -19,13 +19,13 @@ from femnotch.inputs.models import MOST_MODELS, ModelKeys, plan_model, sweep
 from femnotch.inputs.toml import MAX_STUDY_BYTES, parse_toml
 from femnotch.materials import Material
 from femnotch.sections import registry
-from femnotch.sections.assessments import AssessmentsPlan
 from femnotch.sections.cleavage import CleavagePlan
 from femnotch.sections.idle import unused_properties, warn_of_idle_sections
 from femnotch.sections.section import Planning, StudySection
 from femnotch.sections.stages import plan_sections
 from femnotch.simulation.convergence import finer_plan
 from femnotch.simulation.plan import ModelPlan
+from femnotch.study.assessments import AssessmentsPlan
 
 FORMAT = 1
 Keys = TypeVar("Keys", bound=Section)
@@ -85,8 +85,7 @@ class Study:
 
     @property
     def assessments(self) -> AssessmentsPlan:
-        plan: AssessmentsPlan = self.planning.plans["assessments"]
-        return plan
+        return AssessmentsPlan.of(self.planning)
 
     def unused_notes(self) -> list[str]:
         return [f"Of material {name}, nothing here uses {', '.join(keys)}." for name, keys in self.unused.items()]

@@ -1,9 +1,8 @@
-"""The keys of the analytical sections that have no effect in their context, each with the reason."""
+"""The keys of an assessment that have no effect in their context, and the properties that it reads."""
 
 from collections.abc import Iterable, Iterator
 
-from femnotch.inputs.keys import Section, warn_of_idle_keys
-from femnotch.sections.assessments.keys import AssessmentsKeys
+from femnotch.inputs.keys import warn_of_idle_keys
 from femnotch.sections.assessments.request import Request
 
 _NO_SCATTER = "no input of this assessment has a distribution"
@@ -42,17 +41,6 @@ def _idle(request: Request) -> Iterator[tuple[str, str]]:
         yield "series", "it groups the assessments that have a test_load"
     if not keys.model:
         yield from specimen.idle_keys(case.loads)
-
-
-def idle_in_analyses(keys: AssessmentsKeys) -> Iterator[tuple[str, Section, dict[str, str]]]:
-    """Each section's place, its keys, and those of them that would do nothing."""
-    for name, volumetric in keys.volumetric.items():
-        if not (volumetric.curve or volumetric.model):
-            idle = ("weight", "definition", "notch_angle", "smoothing", "t_stress_range")
-            yield f"volumetric.{name}", volumetric, dict.fromkeys(idle, "it serves a curve, and there is only a field")
-    for name, fit in keys.toughness_fits.items():
-        if fit.against == "t-stress":
-            yield f"toughness_fits.{name}", fit, {"continuous": "it serves only a fit against the notch radius"}
 
 
 def properties_used(requests: Iterable[Request]) -> Iterator[tuple[str, str]]:

@@ -1,4 +1,4 @@
-"""The keys of the analytical sections."""
+"""The keys of [assessments.NAME]."""
 
 from collections.abc import Callable
 from typing import Annotated, Any, Self
@@ -25,11 +25,6 @@ from femnotch.inputs.keys import (
 from femnotch.inputs.quantities import in_unit
 from femnotch.inputs.specimens import SpecimenSection
 from femnotch.materials.material import Strength
-from femnotch.sections.critical_distances.keys import CriticalDistanceKeys
-from femnotch.sections.j_estimates.keys import JEstimateKeys
-from femnotch.sections.multi_specimen.keys import MultiSpecimenKeys
-from femnotch.sections.toughness_fits.keys import ToughnessFitKeys
-from femnotch.sections.volumetric.keys import VolumetricKeys
 from femnotch.specimens.base import Collapse, Solution
 from femnotch.specimens.kinds import GeometryKind, assessment_kinds
 
@@ -156,16 +151,6 @@ class AssessmentKeys(CaseKeys, SpecimenSection):
         return check(value)
 
 
-class AssessmentsKeys(Section):
+class AssessmentTables(Section):
     assessments: dict[str, AssessmentKeys] = Field(default_factory=dict)
     """Verdicts on the failure assessment diagram."""
-    volumetric: dict[str, VolumetricKeys] = Field(default_factory=dict)
-    """The volumetric method on a stress curve."""
-    critical_distances: dict[str, CriticalDistanceKeys] = Field(default_factory=dict)
-    """The point and line methods on the elastic stresses of models."""
-    j_estimates: dict[str, JEstimateKeys] = Field(default_factory=dict)
-    """EPRI's J and the multi-specimen J beside the domain J of models."""
-    toughness_fits: dict[str, ToughnessFitKeys] = Field(default_factory=dict)
-    """Toughness against notch radius or T-stress."""
-    multi_specimen: dict[str, MultiSpecimenKeys] = Field(default_factory=dict)
-    """J from the records of several notch depths."""

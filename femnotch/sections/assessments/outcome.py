@@ -1,7 +1,7 @@
 """Everything that is worked out for one assessment."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -118,6 +118,21 @@ class Outcome:
         if keys.published:
             found["published"] = keys.published
         return found | {"conditions": self.conditions, "warnings": self.warnings}
+
+    def tables(self) -> dict[str, dict[str, Any]]:
+        """The columns of each of its CSV files."""
+        lr = np.linspace(0, self.result.end, 201)
+        tables = {
+            "sheet.csv": {column.name: [getattr(step, column.name) for step in self.steps] for column in fields(Step)},
+            "line.csv": {"lr": lr.tolist(), "kr": np.asarray(self.result.line(lr)).tolist()},
+        }
+        if self.sizes:
+            tables["notch_size.csv"] = {
+                "notch_size_mm": self.sizes.size.tolist(),
+                f"critical_{LOAD_NAMES[str(self.request.case.leading_load)]}": self.sizes.critical_load.tolist(),
+                "in_range": self.sizes.in_range.tolist(),
+            }
+        return tables
 
     def _point(self, verdict: Verdict) -> dict[str, Any]:
         result = verdict.result

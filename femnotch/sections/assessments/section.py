@@ -1,56 +1,80 @@
-"""The analytical tables as a section of a study."""
+"""[assessments.NAME] as a section of a study."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from femnotch.report.blocks import Chapter
-from femnotch.sections.assessments import idle
-from femnotch.sections.assessments.keys import AssessmentsKeys
-from femnotch.sections.assessments.run import AssessmentsPlan, AssessmentsResult, plan_assessments, run_assessments
-from femnotch.sections.section import IdleKeys, Planning, Run, SectionResult, StudySection, Use
+from femnotch.sections.assessments.chapters.overview import overview
+from femnotch.sections.assessments.chapters.single import assessment
+from femnotch.sections.assessments.idle import properties_used
+from femnotch.sections.assessments.keys import AssessmentTables
+from femnotch.sections.assessments.outcome import Outcome
+from femnotch.sections.assessments.request import Request
+from femnotch.sections.assessments.run import Plan, assess_with_model, plan_assessments, requests_of
+from femnotch.sections.section import Planning, Run, SectionResult, StudySection, Use
 
 
 @dataclass
-class _Result(SectionResult):
-    found: AssessmentsResult
+class Verdicts(SectionResult):
+    """`unassessed` names the assessments whose model gave too little."""
+
+    outcomes: dict[str, Outcome]
+    unassessed: list[str]
 
     def summary(self) -> dict[str, Any]:
-        return self.found.summary()
+        entries = {name: outcome.summary() for name, outcome in self.outcomes.items()}
+        for name in self.unassessed:
+            entries[name] = {
+                "kr": None,
+                "lr": None,
+                "critical_load_N": None,
+                "safety_factor": None,
+                "acceptable": False,
+            }
+        return {"assessments": entries}
+
+    def tables(self) -> dict[str, dict[str, Any]]:
+        return {
+            f"assessments/{name}/{file}": columns
+            for name, outcome in self.outcomes.items()
+            for file, columns in outcome.tables().items()
+        }
 
     def chapters(self, run: Run) -> list[Chapter]:
-        from femnotch.sections.assessments.chapters import chapters
-
-        return chapters(self.found)
-
-
-def _uses(plan: AssessmentsPlan, run: Run) -> Iterator[Use]:
-    yield from (Use(model.name) for each in plan.j_estimates.values() for model in each.plans)
-    yield from (Use(each.keys.model) for each in plan.volumetric.values() if each.keys.model)
-    yield from (Use(request.keys.model, increments=0) for request in plan.requests if request.keys.model)
+        outcomes = list(self.outcomes.values())
+        return [overview(outcomes, self.unassessed), *map(assessment, outcomes)]
 
 
-def _idle_keys(plan: AssessmentsPlan, planning: Planning) -> list[IdleKeys]:
-    return [IdleKeys(*each) for each in idle.idle_in_analyses(planning.keys)]
+def _plan(keys: AssessmentTables, planning: Planning) -> Plan | None:
+    return plan_assessments(keys.assessments, planning) or None
 
 
-def _properties_used(plan: AssessmentsPlan, planning: Planning) -> Iterator[tuple[str, str]]:
-    yield from idle.properties_used(plan.requests)
-    if plan.multi_specimen or plan.j_estimates:
-        yield from ((name, key) for name in planning.materials for key in ("yield_stress", "ramberg_osgood"))
-    for outcome in plan.critical_distances.values():
-        for key in ("toughness", "toughness_j", "critical_distance", "inherent_strength", "default_strength"):
-            yield planning.material_name(outcome.plans[0].material), key
+def _run(plan: Plan, run: Run) -> Verdicts:
+    volumetric = run.results["volumetric"].outcomes if "volumetric" in run.results else {}
+    verdicts = Verdicts({}, [])
+    for name, entry in plan.items():
+        if not isinstance(entry, Request):
+            verdicts.outcomes[name] = entry
+        elif outcome := assess_with_model(entry, run.models.get(str(entry.keys.model)), volumetric):
+            verdicts.outcomes[name] = outcome
+        else:
+            verdicts.unassessed.append(name)
+    return verdicts
+
+
+def _uses(plan: Plan, run: Run) -> list[Use]:
+    """An assessment reads no increment beyond those on its model's failure line."""
+    return [Use(request.keys.model, increments=0) for request in requests_of(plan) if request.keys.model]
 
 
 SECTION = StudySection(
     "assessments",
-    AssessmentsKeys,
-    plan=lambda keys, planning: plan_assessments(keys, planning.materials, planning.models),
-    run=lambda plan, run: _Result(run_assessments(plan, run.models, run.folder)),
+    AssessmentTables,
+    _plan,
+    _run,
+    after=("volumetric",),
     quotes_models=True,
     folders=("assessments/*",),
     uses=_uses,
-    idle_keys=_idle_keys,
-    properties_used=_properties_used,
+    properties_used=lambda plan, planning: properties_used(requests_of(plan)),
 )

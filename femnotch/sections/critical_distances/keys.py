@@ -17,3 +17,8 @@ class CriticalDistanceKeys(Section):
     """Notched models of one material, or the name of their sweep."""
     failure_loads: list[tuple[Radius, Load]] | InputTable | None = None
     """Failure loads by notch radius, to find L from where the stress curves cross."""
+
+
+class CriticalDistanceTables(Section):
+    critical_distances: dict[str, CriticalDistanceKeys] = Field(default_factory=dict)
+    """The point and line methods on the elastic stresses of models."""

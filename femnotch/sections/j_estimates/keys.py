@@ -12,3 +12,8 @@ from femnotch.inputs.keys import (
 class JEstimateKeys(Section):
     models: str | Annotated[list[str], Field(min_length=1)]
     """The models, or the name of their sweep."""
+
+
+class JEstimateTables(Section):
+    j_estimates: dict[str, JEstimateKeys] = Field(default_factory=dict)
+    """EPRI's J and the multi-specimen J beside the domain J of models."""

@@ -1,4 +1,4 @@
-"""The [j_estimates.NAME] sections: EPRI's J and the multi-specimen J, held against the domain J of models."""
+"""EPRI's J and the multi-specimen J, held against the domain J of models."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -16,19 +16,69 @@ from femnotch.specimens.plate import Plate
 FULLY_PLASTIC = 10
 
 
-@dataclass(eq=False)
-class JEstimates:
-    """`models` has, for each model, the numbers and the columns that go to the summary."""
+@dataclass(frozen=True, eq=False)
+class EpriEstimate:
+    """EPRI's estimate at each increment of a model.
 
-    plans: list[ModelPlan]
-    models: dict[str, dict[str, Any]] = field(default_factory=dict)
+    Attributes:
+        j: at the model's load, in kJ/m².
+        load_ratio: the load at which it reaches the domain J, over the model's.
+        h1_table, h1: EPRI's, and the model's own where that is fully plastic.
+    """
+
+    j: Floats
+    load_ratio: Floats
+    h1_table: float
+    h1: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class MultiSpecimenEstimate:
+    """`ratio` is the multi-specimen J over the domain J, at each `displacement` in mm."""
+
+    displacement: Floats
+    ratio: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """One model's a/W, its load in N and domain J in kJ/m² at each increment, and the estimates that apply to it."""
+
+    depth_ratio: float
+    load: Floats
+    j: Floats
+    epri: EpriEstimate | None
+    multi_specimen: MultiSpecimenEstimate | None = None
 
     @property
     def values(self) -> dict[str, Any]:
-        return {
-            name: {key: np.asarray(value).tolist() for key, value in found.items()}
-            for name, found in self.models.items()
+        values: dict[str, Any] = {
+            "depth_ratio": self.depth_ratio,
+            "load_N": self.load.tolist(),
+            "j_kJ_m2": self.j.tolist(),
         }
+        if self.epri:
+            values["j_epri_kJ_m2"] = self.epri.j.tolist()
+            values["epri_load_over_model"] = self.epri.load_ratio.tolist()
+            values["h1_table"] = self.epri.h1_table
+            values["h1"] = self.epri.h1
+        if self.multi_specimen:
+            values["displacement_mm"] = self.multi_specimen.displacement.tolist()
+            values["multi_specimen_over_domain"] = self.multi_specimen.ratio.tolist()
+        return values
+
+
+@dataclass(frozen=True, eq=False)
+class JEstimates:
+    """One [j_estimates.NAME]. `models` runs from the shallowest notch, and is empty until they are solved."""
+
+    plans: list[ModelPlan]
+    models: dict[str, Comparison] = field(default_factory=dict)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """Its entry in summary.json."""
+        return {name: comparison.values for name, comparison in self.models.items()}
 
 
 def plan_estimates(keys: JEstimateKeys, models: dict[str, ModelPlan]) -> JEstimates:
@@ -44,49 +94,57 @@ def plan_estimates(keys: JEstimateKeys, models: dict[str, ModelPlan]) -> JEstima
     return JEstimates(plans)
 
 
-def run_estimates(outcome: JEstimates, models: dict[str, ModelResult]) -> None:
-    solved = [models[plan.name] for plan in outcome.plans if len(models[plan.name].history.get("j_kJ_m2", ())) > 1]
-    if len(solved) < len(outcome.plans):
-        warn("Models with fewer than two steps of J are left out.")
-    for model in sorted(solved, key=lambda each: _plate(each.plan).notch_depth):
-        columns = {name: model.history[name] for name in ("load_N", "j_kJ_m2")}
-        found = {"depth_ratio": _plate(model.plan).depth_ratio, **columns}
-        outcome.models[model.plan.name] = found | (_epri(model) if _has_epri(model.plan) else {})
+def run_estimates(planned: JEstimates, models: dict[str, ModelResult]) -> JEstimates:
+    solved = [models[plan.name] for plan in planned.plans if len(models[plan.name].history.get("j_kJ_m2", ())) > 1]
+    if len(solved) < len(planned.plans):
+        warn("Models with fewer than two increments of J are left out.")
+    solved.sort(key=lambda model: _plate(model.plan).notch_depth)
+    comparisons = {}
+    for model in solved:
+        epri = _epri_estimate(model) if _has_epri(model.plan) else None
+        depth_ratio = float(_plate(model.plan).depth_ratio)
+        comparisons[model.plan.name] = Comparison(depth_ratio, model.history["load_N"], model.history["j_kJ_m2"], epri)
     if _is_series([model.plan for model in solved]):
-        by_depth = {_plate(model.plan).notch_depth: model for model in solved}
-        records = {a: (each.history["displacement_mm"], each.history["load_N"]) for a, each in by_depth.items()}
-        result = multi_specimen_j(records, _plate(solved[0].plan).thickness)
-        for depth, j in zip(result.notch_depth, result.j, strict=True):
-            model, record = by_depth[depth], records[depth]
-            # The areas under a record are those of straight lines between its steps, so begin after a few of them.
-            used = result.displacement >= record[0][min(2, len(record[0]) - 2)]
-            travel = result.displacement[used]
-            ratio = j[used] / _power_law(travel, record[0], model.history["j_kJ_m2"])
-            if used.any():
-                outcome.models[model.plan.name] |= {"displacement_mm": travel, "multi_specimen_over_domain": ratio}
+        for name, estimate in _multi_specimen_estimates(solved).items():
+            comparisons[name] = replace(comparisons[name], multi_specimen=estimate)
+    return replace(planned, models=comparisons)
 
 
-def _epri(model: ModelResult) -> dict[str, Any]:
-    """h1 is the table's, times the model's plastic J over EPRI's at the last step."""
-    plan, (load, j) = model.plan, (model.history[name] for name in ("load_N", "j_kJ_m2"))
-    estimate = EpriJ(_plate(plan), plan.material, plan.dimension == "plane-strain")
-    table = float(epri_h1(_plate(plan), estimate.law.n, estimate.plane_strain))
-    loads = np.geomspace(load[0] / 4, 4 * load.max(), 4000)
-    found = {
-        "j_epri_kJ_m2": estimate.total(load),
-        "epri_load_over_model": _power_law(j, np.asarray(estimate.total(loads)), loads) / load,
-        "h1_table": table,
-        "h1": None,
+def _multi_specimen_estimates(series: list[ModelResult]) -> dict[str, MultiSpecimenEstimate]:
+    """`series` runs from the shallowest notch."""
+    records = {
+        _plate(each.plan).notch_depth: (each.history["displacement_mm"], each.history["load_N"]) for each in series
     }
+    result = multi_specimen_j(records, _plate(series[0].plan).thickness)
+    estimates = {}
+    for model, j in zip(series, result.j, strict=True):
+        displacement = model.history["displacement_mm"]
+        # A record's area is that of straight lines between its increments, so begin after a few of them.
+        used = result.displacement >= displacement[min(2, len(displacement) - 2)]
+        if used.any():
+            at = result.displacement[used]
+            ratio = j[used] / _interpolate_log_log(at, displacement, model.history["j_kJ_m2"])
+            estimates[model.plan.name] = MultiSpecimenEstimate(at, ratio)
+    return estimates
+
+
+def _epri_estimate(model: ModelResult) -> EpriEstimate:
+    """h1 is the table's, times the model's plastic J over EPRI's at the last increment."""
+    plan, load, j = model.plan, model.history["load_N"], model.history["j_kJ_m2"]
+    estimate = EpriJ(_plate(plan), plan.material, plan.dimension == "plane-strain")
+    h1_table = float(epri_h1(_plate(plan), estimate.law.n, estimate.plane_strain))
+    loads = np.geomspace(load[0] / 4, 4 * load.max(), 4000)
+    load_ratio = _interpolate_log_log(j, np.asarray(estimate.total(loads)), loads) / load
+    h1 = None
     if plan.kinematics == "small" and j[-1] > FULLY_PLASTIC * estimate.elastic(load[-1]):
         plastic = estimate.plastic(load[-1])
-        found["h1"] = float(table * (j[-1] - estimate.total(load[-1]) + plastic) / plastic)
+        h1 = float(h1_table * (j[-1] - estimate.total(load[-1]) + plastic) / plastic)
     else:
         warn(f'Model {plan.name} gives no h1. That needs kinematics = "small", and J above {FULLY_PLASTIC} times Je.')
-    return found
+    return EpriEstimate(np.asarray(estimate.total(load)), load_ratio, h1_table, h1)
 
 
-def _power_law(at: Floats, x: Floats, y: Floats) -> Floats:
+def _interpolate_log_log(at: Floats, x: Floats, y: Floats) -> Floats:
     return np.exp(np.interp(np.log(at), np.log(x), np.log(y)))
 
 

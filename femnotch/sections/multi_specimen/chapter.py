@@ -7,7 +7,7 @@ from femnotch.report.chart import GREY, Series, chart
 from femnotch.sections.multi_specimen.run import MultiSpecimenOutcome
 
 
-def multi_specimen(name: str, outcome: MultiSpecimenOutcome) -> Chapter:
+def chapter(name: str, outcome: MultiSpecimenOutcome) -> Chapter:
     found, epri = outcome.result, outcome.epri
     count = len(found.displacement)
     energies = [
@@ -25,19 +25,19 @@ def multi_specimen(name: str, outcome: MultiSpecimenOutcome) -> Chapter:
             for row, (load, j) in enumerate(zip(found.load, shown, strict=True))
         ]
         curves.append(Series("EPRI", np.nan, np.nan, "dashed", GREY))
-    last = [
-        found.notch_depth,
-        found.load[:, -1],
-        found.energy[:, -1],
-        found.j[:, -1],
-        *([] if epri is None else [epri[:, -1]]),
-    ]
-    header = ["notch depth (mm)", "load (N)", "U (N·mm)", "J (kJ/m²)", "EPRI's J (kJ/m²)"][: len(last)]
+    last = {
+        "notch depth (mm)": found.notch_depth,
+        "load (N)": found.load[:, -1],
+        "U (N·mm)": found.energy[:, -1],
+        "J (kJ/m²)": found.j[:, -1],
+    }
+    if epri is not None:
+        last["EPRI's J (kJ/m²)"] = epri[:, -1]
     end = f"a displacement of {found.displacement[-1]:.4g} mm"
     blocks: list[Block] = [
         "J = −(1/B)·∂U/∂a at a fixed displacement, with U the area under the record (Begley and Landes). It is least "
         "sure at the shallowest and the deepest notch, where the slope has tests on one side only.",
-        Table(f"At {end}", header, np.transpose(last).tolist()),
+        Table(f"At {end}", list(last), np.column_stack(list(last.values())).tolist()),
         chart("Energy against notch depth, at fixed displacements.", "Notch depth (mm)", "U (N·mm)", energies),
         chart("J against load.", "Load (kN)", "J (kJ/m²)", curves),
     ]

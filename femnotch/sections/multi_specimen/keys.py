@@ -19,7 +19,7 @@ class MultiSpecimenKeys(Section):
     degree: Annotated[int, Field(strict=True, ge=1)] | None = None
     """Of one polynomial through energy against depth; by default a parabola through each three."""
     displacements: list[Length] | None = None
-    """Where J is wanted; by default 20 steps to the end of the shortest record."""
+    """Where J is wanted; by default at 20 even points up to the end of the shortest record."""
     geometry: Literal["senb", "sent"] | None = None
     """With `width` and a material, this sets EPRI's J beside it."""
     width: Length | None = None
@@ -28,3 +28,8 @@ class MultiSpecimenKeys(Section):
     """The material's name; needed only where there are several."""
     dimension: Literal["plane-stress", "plane-strain"] = "plane-stress"
     """Which of EPRI's solutions."""
+
+
+class MultiSpecimenTables(Section):
+    multi_specimen: dict[str, MultiSpecimenKeys] = Field(default_factory=dict)
+    """J from the records of several notch depths."""

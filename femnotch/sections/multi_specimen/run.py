@@ -24,32 +24,29 @@ from femnotch.specimens.kinds import assessment_kinds
 
 @dataclass(frozen=True, eq=False)
 class MultiSpecimenOutcome:
-    """`epri` is EPRI's J at the same loads, where the study names a geometry."""
+    """One [multi_specimen.NAME]. `epri` is EPRI's J in kJ/m² at the same loads, where the study names a geometry."""
 
     result: MultiSpecimenJ
     epri: Floats | None
 
     @property
     def values(self) -> dict[str, Any]:
-        found = self.result
-        arrays = {"notch_depth_mm": found.notch_depth, "displacement_mm": found.displacement, "load_N": found.load}
-        arrays |= {"j_kJ_m2": found.j} | ({} if self.epri is None else {"j_epri_kJ_m2": self.epri})
-        return {name: array.tolist() for name, array in arrays.items()}
+        """Its entry in summary.json."""
+        values = {
+            "notch_depth_mm": self.result.notch_depth.tolist(),
+            "displacement_mm": self.result.displacement.tolist(),
+            "load_N": self.result.load.tolist(),
+            "j_kJ_m2": self.result.j.tolist(),
+        }
+        if self.epri is not None:
+            values["j_epri_kJ_m2"] = self.epri.tolist()
+        return values
 
 
-def multi_specimen(keys: MultiSpecimenKeys, materials: dict[str, Material]) -> MultiSpecimenOutcome:
-    table = read_table(keys.records, ["notch_depth_mm", "load_N"])
-    depth, travel, load = positive(table, "notch_depth_mm"), table.numbers("displacement_mm"), table.numbers("load_N")
-    records = {float(each): (travel[depth == each], load[depth == each]) for each in np.unique(depth)}
-    for each, (raw, _) in records.items():
-        record = np.abs(raw - raw[0])
-        if np.any(np.maximum.accumulate(record) - record > 0.9 * record.max()) and record[-1] > 0.5 * record.max():
-            raise InputError(f"{keys.records} has two records at notch depth {each:g} mm. Keep one, or their mean.")
+def j_from_records(keys: MultiSpecimenKeys, materials: dict[str, Material]) -> MultiSpecimenOutcome:
+    records = _read_records(keys)
     at = None if keys.displacements is None else np.sort(keys.displacements)
-    reach = max(keys.displacements or [0])
     with located(str(keys.records)):
-        for each, (travel, load) in records.items():
-            records[each] = tidy_record(travel, load, f"{keys.records.name}, notch depth {each:g} mm", reach)
         result = multi_specimen_j(records, keys.thickness, at, keys.degree)
     if not keys.model_fields_set & {"geometry", "width", "material", "dimension"}:
         return MultiSpecimenOutcome(result, None)
@@ -59,3 +56,28 @@ def multi_specimen(keys: MultiSpecimenKeys, materials: dict[str, Material]) -> M
     specimen = build_specimen(assessment_kinds()[keys.geometry], sizes)
     estimate = EpriJ(specimen, choose_material(keys.material, materials), keys.dimension == "plane-strain")
     return MultiSpecimenOutcome(result, np.asarray(estimate.total(np.maximum(result.load, 0))))
+
+
+def _read_records(keys: MultiSpecimenKeys) -> dict[float, tuple[Floats, Floats]]:
+    """The cleaned displacement and load for each notch depth."""
+    table = read_table(keys.records, ["notch_depth_mm", "load_N"])
+    depths = positive(table, "notch_depth_mm")
+    displacement, load = table.numbers("displacement_mm"), table.numbers("load_N")
+    rows_by_depth = {float(depth): depths == depth for depth in np.unique(depths)}
+    for depth, rows in rows_by_depth.items():
+        if _starts_again(displacement[rows]):
+            raise InputError(f"{keys.records} has two records at notch depth {depth:g} mm. Keep one, or their mean.")
+    furthest = max(keys.displacements or [0])
+    records = {}
+    with located(str(keys.records)):
+        for depth, rows in rows_by_depth.items():
+            name = f"{keys.records.name}, notch depth {depth:g} mm"
+            records[depth] = tidy_record(displacement[rows], load[rows], name, furthest)
+    return records
+
+
+def _starts_again(displacement: Floats) -> bool:
+    """Whether it falls back almost to its start, and then rises far once more."""
+    travel = np.abs(displacement - displacement[0])
+    falls_back = np.any(np.maximum.accumulate(travel) - travel > 0.9 * travel.max())
+    return bool(falls_back and travel[-1] > 0.5 * travel.max())

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from femnotch.inputs.keys import (
     InputTable,
     Section,
@@ -15,3 +17,8 @@ class ToughnessFitKeys(Section):
     """Which of the two it is fitted to."""
     continuous: bool = False
     """Start the rise with the radius from the level, with no jump."""
+
+
+class ToughnessFitTables(Section):
+    toughness_fits: dict[str, ToughnessFitKeys] = Field(default_factory=dict)
+    """Toughness against notch radius or T-stress."""

@@ -12,7 +12,7 @@ DISTANCE = "Distance from the root (mm)"
 WEIGHTS = {"gradient": "(1/X)·∫σ(1 − rχ) dr", "unit": "(1/X)·∫σ dr", "point": "σ(X)"}
 
 
-def volumetric(name: str, outcome: VolumetricOutcome) -> Chapter:
+def chapter(name: str, outcome: VolumetricOutcome) -> Chapter:
     keys, values = outcome.keys, outcome.values
     if not values:
         return Chapter(f"Volumetric method: {name}", [])
@@ -20,7 +20,7 @@ def volumetric(name: str, outcome: VolumetricOutcome) -> Chapter:
     unit = "MPa√m" if exponent == 0.5 else f"MPa·m^{exponent:.4g}"
     definition = "σeff·(2πX)^α, eq. 20" if keys.definition == "2pi" else "σeff·(πX)^α, eq. 4"
     found_by = "stated" if keys.effective_distance else f"minimum of χ = (1/σ)·dσ/dr, with smoothing {keys.smoothing:g}"
-    between = "{:.3g} to {:.3g} mm".format(*values.get("t_stress_range_mm", (0, 0)))
+    between = "{:.3g} to {:.3g} mm".format(*outcome.t_stress.between) if outcome.t_stress else ""
     meanings = {
         "effective_distance_mm": ("Effective distance X", "mm", found_by),
         "effective_stress_MPa": ("Effective stress σeff", "MPa", WEIGHTS[keys.weight]),
@@ -42,28 +42,30 @@ def volumetric(name: str, outcome: VolumetricOutcome) -> Chapter:
     }
     rows = [[label, values[key], each, how] for key, (label, each, how) in meanings.items() if key in values]
     caption = "Equation numbers are those of Pluvinage, “On analysis of failure emanating from a notch”."
-    blocks = [Table(caption, ["quantity", "value", "unit", "how"], rows), *_curves(outcome)]
+    blocks = [Table(caption, ["quantity", "value", "unit", "how"], rows), *_curve_charts(outcome)]
     if outcome.directions:
-        series = [Series("", *outcome.directions)]
+        angles, means = outcome.directions
+        series = [Series("", angles, means)]
         blocks.append(chart("Mean hoop stress by direction.", "Angle from the ligament (°)", "Mean σθθ (MPa)", series))
     text = f"{name}: the effective distance is {values['effective_distance_mm']:.4g} mm"
     if result := outcome.result:
         text += f", the effective stress {result.effective_stress:.4g} MPa and the notch stress intensity factor "
         text += f"{result.stress_intensity:.4g} {unit}, as {definition.split(',')[0]}"
         if (k := values.get("k_MPa_sqrt_m")) and exponent == 0.5:
-            verdict = "below" if result.stress_intensity < k else "no lower than"
-            text += f". That is {verdict} the applied K, {k:.4g} {unit}, and the effective T is "
+            relation = "below" if result.stress_intensity < k else "no lower than"
+            text += f". That is {relation} the applied K, {k:.4g} {unit}, and the effective T is "
             text += f"{values['t_stress_MPa']:.0f} MPa".replace("-", "−")
     else:
         text += "".join(f"; {label.lower()} {value:.4g} {each}" for label, value, each, _ in rows[1:])
     return Chapter(f"Volumetric method: {name}", blocks, [text + "."])
 
 
-def _curves(outcome: VolumetricOutcome) -> Iterator[Block]:
+def _curve_charts(outcome: VolumetricOutcome) -> Iterator[Block]:
     if not (outcome.result and outcome.points):
         return
     curve, reach, (distance, stress) = outcome.result.curve, outcome.result.effective_distance, outcome.points
-    far = max(5 * reach, outcome.values.get("t_stress_range_mm", (0, 0))[1])
+    t_stress = outcome.t_stress
+    far = max(5 * reach, t_stress.between[1] if t_stress else 0)
     near, given = curve.distance <= far, np.flatnonzero(distance <= far)
     given = given[:: len(given) // 300 + 1]
     series = [
@@ -76,11 +78,11 @@ def _curves(outcome: VolumetricOutcome) -> Iterator[Block]:
     gradient = np.where(np.abs(curve.gradient) < 3 * abs(lowest), curve.gradient, np.nan)
     series = [Series("χ", curve.distance[near], gradient[near]), Series("effective distance", reach, lowest, "dots", 1)]
     yield chart("Relative stress gradient.", DISTANCE, "χ (1/mm)", series)
-    if outcome.difference is not None and outcome.t_line:
-        ends = np.array([0, outcome.values["t_stress_range_mm"][1]])
+    if t_stress:
+        ends = np.array([0, t_stress.between[1]])
         series = [
-            Series("given", distance[given], outcome.difference[given], "rings", BLACK),
-            Series("extrapolation", ends, outcome.t_line[0] + outcome.t_line[1] * ends, "dashed"),
-            Series("at the effective distance", reach, outcome.values["t_stress_MPa"], "dots", 1),
+            Series("given", distance[given], t_stress.difference[given], "rings", BLACK),
+            Series("extrapolation", ends, t_stress.extrapolated + t_stress.slope * ends, "dashed"),
+            Series("at the effective distance", reach, t_stress.effective, "dots", 1),
         ]
         yield chart("T-stress by the stress difference.", DISTANCE, "σxx − σyy (MPa)", series)

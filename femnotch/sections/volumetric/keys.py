@@ -34,3 +34,8 @@ class VolumetricKeys(Section):
     """X; by default where the relative gradient is least."""
     t_stress_range: tuple[Radius, Length] | None = None
     """The two distances that T is extrapolated from; by default X and 4X."""
+
+
+class VolumetricTables(Section):
+    volumetric: dict[str, VolumetricKeys] = Field(default_factory=dict)
+    """The volumetric method on a stress curve."""

@@ -8,14 +8,13 @@ from femnotch.report.blocks import Block, Chapter, Table
 from femnotch.report.chart import GREY, Series, chart
 from femnotch.sections.assessments.chapters.words import LINES, answer, factor_text, load_text, load_unit, verdict
 from femnotch.sections.assessments.outcome import LOAD_NAMES, Outcome
-from femnotch.sections.assessments.run import AssessmentsResult
+from femnotch.sections.section import Rank
 
 MOST_ANSWERS = 12
 
 
-def overview(result: AssessmentsResult) -> Chapter:
-    outcomes = list(result.assessments.values())
-    answers = [f"{name} could not be assessed: its model gave too little." for name in result.unassessed]
+def overview(outcomes: list[Outcome], unassessed: list[str]) -> Chapter:
+    answers = [f"{name} could not be assessed: its model gave too little." for name in unassessed]
     if len(outcomes) <= MOST_ANSWERS:
         answers += map(answer, outcomes)
     else:
@@ -34,7 +33,7 @@ def overview(result: AssessmentsResult) -> Chapter:
         )
     if len(tested) > 1 and len({each.request.case.leading_load for each in tested}) == 1:
         blocks.append(_predictions(tested))
-    return Chapter("Assessments", [*blocks, *_by_depth(outcomes)], answers)
+    return Chapter("Assessments", [*blocks, *_by_depth(outcomes)], answers, rank=Rank.VERDICTS)
 
 
 def _verdicts(outcomes: list[Outcome]) -> Table:

@@ -1,4 +1,4 @@
-"""The volumetric method on a model's ligament, and what an assessment takes from it."""
+"""The notch stress intensity factor and the T-stress that an assessment takes from its model."""
 
 from dataclasses import replace
 from typing import Any
@@ -31,20 +31,22 @@ def check_request(keys: AssessmentKeys, sections: dict[str, VolumetricKeys]) -> 
         raise InputError('the volumetric method has already allowed for the radius. Set notch_correction = "none".')
 
 
-def with_measures(request: Request, model: ModelResult, found: dict[str, VolumetricOutcome]) -> Request | None:
+def with_measures(request: Request, model: ModelResult, volumetric: dict[str, VolumetricOutcome]) -> Request | None:
     """The request with the notch stress intensity factor and T that it asks for; None, with a warning, without them."""
     keys, case = request.keys, request.case
     if not (keys.volumetric or keys.model_t_stress):
         return request
     (load,) = case.loads.values()
     share = load / model.history[model.plan.load_column][-1]
-    t_stress, changes = model.constraint.get("t_stress_MPa", [None])[-1], dict[str, Any]()
+    t_stress = model.constraint.get("t_stress_MPa", [None])[-1]
+    changes: dict[str, Any] = {}
     if keys.volumetric:
-        if not found[keys.volumetric].result or np.any(np.abs(share - 1) > SAME_LOAD):
+        outcome = volumetric[keys.volumetric]
+        if not outcome.result or np.any(np.abs(share - 1) > SAME_LOAD):
             warn(f"volumetric.{keys.volumetric} has no result at this load. Make it the model's `until`.")
             return None
-        values = found[keys.volumetric].values
-        t_stress, changes = values["t_stress_MPa"], {"stress_intensity": share * values["notch_stress_intensity"]}
+        changes["stress_intensity"] = share * outcome.result.stress_intensity
+        t_stress = outcome.t_stress.effective if outcome.t_stress else None
     if keys.model_t_stress:
         if t_stress is None:
             warn(f"Model {keys.model} gave no T-stress, so nothing is assessed.")
