@@ -61,9 +61,9 @@ class Chapter:
     rank: int = 0
 
 
-def no_result(title: str, blocks: list[Block] | None = None) -> Chapter:
+def no_result(title: str, blocks: list[Block] | None = None, rank: int = 0) -> Chapter:
     """What a study asked for stands among the answers even when there is none."""
-    return Chapter(title, blocks or [], [f"{title} has no result. The warnings say why."])
+    return Chapter(title, blocks or [], [f"{title} has no result. The warnings say why."], rank=rank)
 
 
 def new_axes(x_label: str, y_label: str) -> Axes:

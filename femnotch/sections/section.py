@@ -30,6 +30,7 @@ class Planning:
         keys: the whole study file, with an attribute for each top-level table of every section.
         materials: by name.
         models: by name. A section adds to them by `add_model`, and sets how far one is loaded by `extend`.
+        stated: the models as the study file states them, before any section added to them.
         free: the models whose `until` a section chose, and which may therefore be loaded further.
         plans: by name, the plan of each section so far that has one.
         scales_by_thickness: whether a section reads the thickness that is stated for another solver's results.
@@ -41,6 +42,10 @@ class Planning:
     free: set[str] = field(default_factory=set)
     plans: dict[str, Any] = field(default_factory=dict)
     scales_by_thickness: bool = False
+    stated: dict[str, ModelPlan] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.stated = dict(self.models)
 
     def add_model(self, model: ModelPlan) -> None:
         """Have one more model solved. Its name must be new."""

@@ -27,7 +27,12 @@ def plan_sections(sections: Sequence[StudySection], planning: Planning) -> None:
 
 
 def planned(sections: Sequence[StudySection], planning: Planning) -> list[tuple[StudySection, Any]]:
-    """The sections that have a plan, each with it and after those that it names."""
+    """The sections that have a plan, each with it."""
+    return [(section, planning.plans[section.name]) for section in sections if section.name in planning.plans]
+
+
+def _in_running_order(sections: Sequence[StudySection]) -> list[StudySection]:
+    """Each after those that it names."""
     by_name = {section.name: section for section in sections}
 
     def with_earlier(name: str) -> Iterator[str]:
@@ -35,8 +40,7 @@ def planned(sections: Sequence[StudySection], planning: Planning) -> list[tuple[
             yield from with_earlier(earlier)
         yield name
 
-    order = dict.fromkeys(chain.from_iterable(map(with_earlier, by_name)))
-    return [(by_name[name], planning.plans[name]) for name in order if name in planning.plans]
+    return [by_name[name] for name in dict.fromkeys(chain.from_iterable(map(with_earlier, by_name)))]
 
 
 def solve_models(sections: Sequence[StudySection], run: Run, solve: Solve) -> None:
@@ -65,7 +69,7 @@ def _batches(wishes: Iterable[ModelPlan]) -> Iterator[dict[str, ModelPlan]]:
 
 def run_sections(sections: Sequence[StudySection], run: Run, models: Iterable[ModelResult]) -> None:
     """Run the sections and write their tables. `models` get the warnings that touch what the sections read."""
-    steps = planned(sections, run.planning)
+    steps = planned(_in_running_order(sections), run.planning)
     for section, plan in steps:
         if not section.quotes_models:
             _run_section(section, plan, run)

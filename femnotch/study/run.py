@@ -14,8 +14,8 @@ from femnotch.execution.batches import Batches, Progress, Settings
 from femnotch.execution.folder import PAGES, clear_old_results, other_models, sole_use
 from femnotch.files.ledger import is_intact
 from femnotch.files.text import write_text
-from femnotch.sections.cleavage import CleavageResult, run_cleavage
-from femnotch.sections.cleavage.rounds import LOADED_FURTHER
+from femnotch.sections.cleavage import CleavageResult, joined_result
+from femnotch.sections.rounds import LOADED_FURTHER
 from femnotch.sections.section import Run
 from femnotch.sections.stages import gather_summary, planned, run_sections, solve_models
 from femnotch.simulation import measures
@@ -42,8 +42,7 @@ class StudyResult:
 
     @property
     def cleavage(self) -> CleavageResult:
-        result: CleavageResult = self.run.results["cleavage"].found
-        return result
+        return joined_result(self.run)
 
     @property
     def assessments(self) -> AssessmentsResult:
@@ -96,7 +95,6 @@ def run_study(
                 patterns = [pattern for section in study.sections for pattern in section.folders]
                 changed = clear_old_results(folder, names, study.files, patterns)
                 solve_models(study.sections, run, solve)
-                run.results["cleavage"] = run_cleavage(study.cleavage, solve, folder, run.models)
                 _check_meshes(solve)
             measures.add_q(solve.results.values())
             run_sections(study.sections, run, solve.results.values())

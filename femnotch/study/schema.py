@@ -19,7 +19,7 @@ from femnotch.inputs.models import MOST_MODELS, ModelKeys, plan_model, sweep
 from femnotch.inputs.toml import MAX_STUDY_BYTES, parse_toml
 from femnotch.materials import Material
 from femnotch.sections import registry
-from femnotch.sections.cleavage import CleavagePlan
+from femnotch.sections.cleavage import CleavagePlan, joined_plan
 from femnotch.sections.idle import unused_properties, warn_of_idle_sections
 from femnotch.sections.section import Planning, StudySection
 from femnotch.sections.stages import plan_sections
@@ -80,8 +80,7 @@ class Study:
 
     @property
     def cleavage(self) -> CleavagePlan:
-        plan: CleavagePlan = self.planning.plans["cleavage"]
-        return plan
+        return joined_plan(self.planning)
 
     @property
     def assessments(self) -> AssessmentsPlan:

@@ -4,7 +4,7 @@ from femnotch.inputs.hints import hint
 from femnotch.inputs.materials import MaterialKeys
 from femnotch.inputs.models import ModelKeys
 from femnotch.sections.assessments.keys import AssessmentKeys
-from femnotch.sections.cleavage.keys import CalibrationKeys
+from femnotch.sections.calibration.keys import CalibrationKeys
 
 
 @pytest.mark.parametrize(

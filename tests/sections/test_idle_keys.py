@@ -11,11 +11,15 @@ import pytest
 import femnotch
 from femnotch.inputs.materials import MaterialKeys
 from femnotch.sections.assessments.keys import AssessmentKeys
-from femnotch.sections.cleavage import keys as cleavage
-from femnotch.sections.cleavage.master_curve import MasterCurveKeys
+from femnotch.sections.calibration.keys import CalibrationKeys
+from femnotch.sections.locus.keys import LocusKeys
+from femnotch.sections.master_curve.keys import MasterCurveKeys
 from femnotch.sections.multi_specimen.keys import MultiSpecimenKeys
+from femnotch.sections.published.keys import PublishedKeys
+from femnotch.sections.scaling.keys import ScalingKeys
 from femnotch.sections.toughness_fits.keys import ToughnessFitKeys
 from femnotch.sections.volumetric.keys import VolumetricKeys
+from femnotch.sections.weibull.keys import WeibullKeys
 from tests.conftest import ROOT
 
 DATA = ROOT / "tests" / "released" / "0.1.0" / "studies"
@@ -66,19 +70,19 @@ CHANGES = {
         **{"records": "bars.csv", "thickness": 3, "degree": 1, "displacements": [0.2], "geometry": "senb"},
         **{"width": 25, "material": "other", "dimension": "plane-strain"},
     },
-    cleavage.WeibullKeys: {
+    WeibullKeys: {
         **{"m": 11, "reference_volume": 0.001, "largest_so_far": True, "threshold_stress": 300},
         **{"strain_correction": True, "j": "domain"},
     },
-    cleavage.CalibrationKeys: {
+    CalibrationKeys: {
         **{"tests": "notches.csv", "high_constraint": "blunt", "low_constraint": "acute", "censored": "include"},
         **{"sigma_u": "by-thickness", "method": "likelihood", "m": 12, "scale": 1700, "m_range": [5, 30]},
         **{"confidence": 0.8, "seed": 1, "temperature": -50, "k_min": 10, "probability": 0.4},
         **{"thickness_tolerance": 0.3, "variants": {"same": {"high_constraint": "acute", "low_constraint": "blunt"}}},
     },
-    cleavage.ScalingKeys: {"model": "blunt", "j": 30, "k": 60},
-    cleavage.LocusKeys: {"tests": "notches.csv", "material": "other", "temperature": -50, "n": 7},
-    cleavage.PublishedKeys: {
+    ScalingKeys: {"model": "blunt", "j": 30, "k": 60},
+    LocusKeys: {"tests": "notches.csv", "material": "other", "temperature": -50, "n": 7},
+    PublishedKeys: {
         **{"source": "another", "m": 8, "sigma_u_ratio": [[9, 3.5]], "median_toughness": [[25.4, 90]]},
         **{"least_thickness": 18, "crack_thickness": 9},
     },
@@ -115,11 +119,11 @@ SECTIONS = {
     "volumetric": VolumetricKeys,
     "toughness_fits": ToughnessFitKeys,
     "multi_specimen": MultiSpecimenKeys,
-    "weibull": cleavage.WeibullKeys,
-    "calibration": cleavage.CalibrationKeys,
-    "scaling": cleavage.ScalingKeys,
-    "locus": cleavage.LocusKeys,
-    "published": cleavage.PublishedKeys,
+    "weibull": WeibullKeys,
+    "calibration": CalibrationKeys,
+    "scaling": ScalingKeys,
+    "locus": LocusKeys,
+    "published": PublishedKeys,
     "master_curve": MasterCurveKeys,
 }
 # What a study has to give, whether or not anything reads it.

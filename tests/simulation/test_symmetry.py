@@ -13,7 +13,7 @@ from femnotch.files.decks import write_deck
 from femnotch.mesh import Mesh
 from femnotch.meshing.extrusion import extrude
 from femnotch.problem import Constraint, Fixture, Force, Problem
-from femnotch.sections.cleavage.bodies import Bodies
+from femnotch.sections.weibull.bodies import Bodies
 from femnotch.study.schema import read_study
 from tests.conftest import ROOT
 from tests.mirrors import mirrored
@@ -197,12 +197,12 @@ def test_the_thickness_of_a_deck_is_found_and_is_held_against_its_tests(project)
         deck(project, "stated", unit, thickness=THICKNESS, **keys),
         deck(project, "unit", unit, **keys),
     ]
-    bodies = Bodies(read_study(project.write(*models)).cleavage, {})
+    bodies = Bodies(read_study(project.write(*models)).planning, {})
     assert [bodies.thickness(name) for name in ("true", "stated", "unit")] == [THICKNESS, THICKNESS, None]
 
     rows = [f"{name},{THICKNESS},cleavage,{j}" for name in ("true", "unit") for j in (5, 6, 7)]
     Path("tests.csv").write_text("\n".join(["model,thickness_mm,outcome,j_kJ_m2", *rows]))
-    bodies = Bodies(read_study(project.write(*models, '[calibration]\ntests = "tests.csv"\nm = 10')).cleavage, {})
+    bodies = Bodies(read_study(project.write(*models, '[calibration]\ntests = "tests.csv"\nm = 10')).planning, {})
     with pytest.warns(RangeWarning, match="are 6 mm thick, but .* a body 1 mm thick") as caught:
         assert [bodies.thickness(name) for name in ("true", "unit")] == [THICKNESS, THICKNESS]
     assert len(caught) == 1

@@ -6,7 +6,7 @@ import pytest
 
 from femnotch import InputError
 from femnotch.files.tables import read_table
-from femnotch.sections.cleavage.bodies import Bodies
+from femnotch.sections.weibull.bodies import Bodies
 from femnotch.simulation.plan import ModelPlan, Until
 from femnotch.specimens import BoundaryLayer, Senb
 from tests.sections.cleavage.fake import CALIBRATION, HEADER, STEEL, TESTS, FakeSolver, M, bars, changed, run

@@ -1,0 +1,1 @@
+"""[calibration]: m and σu from tests, and the failure probabilities that follow."""

@@ -1,0 +1,17 @@
+"""The page's chapters on the calibration."""
+
+from femnotch.report.blocks import Chapter, no_result
+from femnotch.sections.calibration.chapters.loads import loads_chapter
+from femnotch.sections.calibration.chapters.modulus import calibration_chapter
+from femnotch.sections.calibration.chapters.probability import probability_chapter
+from femnotch.sections.calibration.chapters.thickness import thickness_chapter
+from femnotch.sections.calibration.run import CalibrationResult
+from femnotch.sections.section import Rank
+
+
+def chapters(result: CalibrationResult) -> list[Chapter]:
+    builders = loads_chapter, calibration_chapter, probability_chapter, thickness_chapter
+    found = [chapter for build in builders if (chapter := build(result))]
+    if not any(each.thicknesses for each in result.predictions):
+        found.append(no_result("The toughness of the models", rank=Rank.NO_RESULT))
+    return found

@@ -1,0 +1,174 @@
+"""The tests of [calibration], how far they load the models, and every check that needs no solve."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+
+from femnotch.errors import InputError, located, warn
+from femnotch.sections.calibration.keys import CalibrationKeys, CalibrationTables
+from femnotch.sections.section import Planning
+from femnotch.sections.weibull.layers import need_crack
+from femnotch.sections.weibull.models import named_model, same_material
+from femnotch.sections.weibull.specimen_tests import SpecimenTest, check_thicknesses, match_test, read_tests
+from femnotch.simulation.plan import ModelPlan, Until
+
+# A model is first loaded to this many times the J of its toughest test.
+_MARGIN = 1.02
+
+
+@dataclass
+class CalibrationPlan:
+    """What [calibration] asks of the models.
+
+    Attributes:
+        reference: a model of the calibrated material.
+        tests: each with its model. There are none where σu is given alone.
+        temperature: in °C, that of the tests that σu is for, if they or the study state one.
+        needed: for each model, the largest J in kJ/m² of the tests that it serves.
+    """
+
+    keys: CalibrationKeys
+    reference: ModelPlan
+    tests: list[SpecimenTest] = field(default_factory=list)
+    temperature: float | None = None
+    needed: dict[str, float] = field(default_factory=dict)
+
+    def tests_of(self, model: str) -> list[SpecimenTest]:
+        """A model's tests at the calibration's temperature."""
+        return [test for test in tests_at(self.tests, self.temperature) if test.model == model]
+
+    def with_keys(self, **changes: Any) -> Self:
+        return replace(self, keys=self.keys.model_copy(update=changes))
+
+    @property
+    def variant_models(self) -> set[str]:
+        """The models that serve only to show what moves m."""
+        return self.keys.variant_models - {test.model for test in self.tests}
+
+
+def tests_at(tests: list[SpecimenTest], temperature: float | None) -> list[SpecimenTest]:
+    """Those at this temperature, and those that state none."""
+    return [test for test in tests if test.temperature in (None, temperature)]
+
+
+def plan_calibration(keys: CalibrationTables, planning: Planning) -> CalibrationPlan | None:
+    if not keys.calibration:
+        return None
+    with located("calibration"):
+        plan = (
+            _plan_tests(keys.calibration, planning)
+            if keys.calibration.tests
+            else _plan_given_scale(keys.calibration, planning)
+        )
+        need_crack(planning, plan.reference)
+        plan.needed = _needed_j(plan, planning)
+    planning.extend(_load_for_tests(planning.models, plan.needed))
+    planning.scales_by_thickness = True
+    return plan
+
+
+def _plan_tests(keys: CalibrationKeys, planning: Planning) -> CalibrationPlan:
+    assert keys.tests
+    models = planning.models
+    for name in keys.pair:
+        named_model(name, models)
+    # A variant has its own model's dimensions, and must not draw that model's tests away from it.
+    own = {name: model for name, model in models.items() if name not in keys.variant_models - set(keys.pair)}
+    calibrated = {planning.material_name(models[name].material) for name in keys.pair or own}
+    tests = [match_test(test, own, keys.pair) for test in read_tests(keys.tests, calibrated, planning.materials)]
+    check_thicknesses(tests, models)
+    temperature = _choose_temperature(keys, tests)
+    return CalibrationPlan(keys, _choose_reference(keys, tests, temperature, models), tests, temperature)
+
+
+def _plan_given_scale(keys: CalibrationKeys, planning: Planning) -> CalibrationPlan:
+    plastic = [model for model in planning.models.values() if model.material.flow_curve]
+    if not plastic or not all(same_material(model.material, plastic[0].material) for model in plastic):
+        raise InputError("'scale' is σu of one material. Give the study models of exactly one plastic material.")
+    return CalibrationPlan(keys, plastic[0])
+
+
+def _needed_j(plan: CalibrationPlan, planning: Planning) -> dict[str, float]:
+    """A variant's models serve the tests of the pair that they stand in for."""
+    keys, models = plan.keys, planning.models
+    borrowed = []
+    for label, pair in keys.variants.items():
+        with located(f"variants.{label}"):
+            for name, original in zip((pair.high_constraint, pair.low_constraint), keys.pair, strict=True):
+                named_model(name, models)
+                borrowed += [match_test(test.moved_to(name), models, []) for test in plan.tests_of(original)]
+    # An `until` is in J_ESIS, so against the domain J it can be judged only after the solve.
+    for test in plan.tests + borrowed if planning.keys.weibull.j == "esis" else ():
+        until = models[test.model].until
+        if until and until.quantity == "j" and test.j > until.value and (test.cleaved or keys.with_censored):
+            raise InputError(
+                f"{test.where}: test {test.name} ended at J = {test.j:g} kJ/m², beyond the 'until' of model "
+                f"'{test.model}' (j = {until.value:g}). Raise 'until', or remove it to let the tests decide."
+            )
+    return {test.model: test.j for test in sorted(plan.tests + borrowed, key=lambda test: test.j)}
+
+
+def _choose_temperature(keys: CalibrationKeys, tests: list[SpecimenTest]) -> float | None:
+    """The one that σu and the predictions are for."""
+    first = [test for test in tests if test.model in keys.pair] or tests
+    temperatures = sorted({test.temperature for test in first if test.temperature is not None})
+    if not temperatures:
+        return keys.temperature
+    listed = ", ".join(f"{temperature:g}" for temperature in temperatures)
+    if keys.temperature is None and len(temperatures) > 1:
+        raise InputError(f"the tests were made at {listed} °C. Set 'temperature' to the one to predict for.")
+    chosen = temperatures[0] if keys.temperature is None else keys.temperature
+    if chosen not in temperatures:
+        raise InputError(
+            f"'temperature' is {chosen:g} °C, which is not a tested temperature: the tests were made at "
+            f"{listed} °C. σu holds only where it was found, so set 'temperature' to one of these."
+        )
+    if near := [test for test in first if test.temperature is not None and 0 < abs(test.temperature - chosen) <= 3]:
+        warn(
+            f"{near[0].where}: the test at {near[0].temperature:g} °C does not count towards σu at "
+            f"{chosen:g} °C, nor does any other that is a little off. Give them their nominal temperature."
+        )
+    return chosen
+
+
+def _choose_reference(
+    keys: CalibrationKeys, tests: list[SpecimenTest], temperature: float | None, models: dict[str, ModelPlan]
+) -> ModelPlan:
+    """The first tested model, whose material σu is for."""
+    counted = tests_at(tests, temperature)
+    tested, cleaved = {test.model for test in counted}, {test.model for test in counted if test.cleaved}
+    for name in keys.pair:
+        if name not in cleaved:
+            others = ", ".join(dict.fromkeys(test.model for test in tests if test.cleaved)) or "none"
+            raise InputError(
+                f"no test in {keys.tests} that ended in cleavage matches model '{name}'. Add such tests, or name a "
+                f"model that has some: {others}."
+            )
+    if not cleaved:
+        raise InputError(f"no test in {keys.tests} ended in cleavage, so σu cannot be found. Check its outcomes.")
+    reference = models[keys.pair[0] if keys.pair else next(test.model for test in tests if test.model in tested)]
+    for name, model in models.items():
+        if name in tested and not same_material(model.material, reference.material):
+            raise InputError(
+                f"the tested models '{reference.name}' and '{name}' differ in material, but would share one σu. Give "
+                "them one material or, if they differ in temperature, add a column temperature_C to the tests."
+            )
+    return reference
+
+
+def _load_for_tests(models: dict[str, ModelPlan], needed: dict[str, float]) -> dict[str, ModelPlan]:
+    """Past each model's largest test. An untested member of a sweep goes as far as its nearest tested sibling."""
+
+    def distance(one: ModelPlan, other: ModelPlan) -> float:
+        sizes = ("width", "thickness", "notch_depth", "notch_radius")
+        ours, theirs = (np.array([getattr(model.specimen, size) for size in sizes]) for model in (one, other))
+        return float(np.abs(np.log((ours + 1e-6) / (theirs + 1e-6))).sum())
+
+    filled = {}
+    for name, model in models.items():
+        siblings = [models[other] for other in needed if models[other].group == model.group]
+        if model.until is None and siblings and model.plate:
+            nearest = model if name in needed else min(siblings, key=lambda other: distance(model, other))
+            filled[name] = replace(model, until=Until("j", _MARGIN * needed[nearest.name]))
+    return filled

@@ -1,0 +1,1 @@
+"""[records.NAME]: J and K from a test's record of load and opening."""

@@ -1,0 +1,106 @@
+"""The Weibull stress against J, and how well the boundary layers behave as cracks."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from femnotch.cleavage import SmallScaleYielding
+from femnotch.errors import InputError
+from femnotch.report import style
+from femnotch.report.blocks import Block, Chapter, Picture, Table, literal, new_axes, no_result, picture
+from femnotch.sections.section import Rank, Run
+from femnotch.sections.weibull import labels
+from femnotch.sections.weibull.bodies import Bodies
+from femnotch.sections.weibull.models import layers
+
+if TYPE_CHECKING:
+    from femnotch.sections.calibration.prediction import Prediction
+    from femnotch.sections.calibration.run import CalibrationResult
+
+MOST_ANSWERS = 4
+
+
+def chapters(bodies: Bodies, run: Run) -> list[Chapter]:
+    study = run.planning.keys
+    solved = [name for name, model in bodies.models.items() if bodies.solved(name) and model.material.flow_curve]
+    if bodies.moduli and solved:
+        calibration: CalibrationResult | None = run.results.get("calibration")
+        return [_chapter(bodies, solved, calibration.predictions if calibration else [])]
+    is_about_cleavage = bodies.models or study.master_curve
+    if bodies.keys.m and is_about_cleavage and not study.locus and not any(map(bodies.solved, bodies.models)):
+        return [no_result("The Weibull stress", rank=Rank.NO_RESULT)]
+    return []
+
+
+def _chapter(bodies: Bodies, solved: list[str], predictions: "list[Prediction]") -> Chapter:
+    names = [name for name in solved if bodies.is_specimen(name)] or solved
+    blocks: list[Block] = [_stress_figure(bodies, names, m, predictions) for m in bodies.moduli[:2]]
+    fits = {
+        (model.name, m): layer
+        for model, _ in layers(bodies.models.values())
+        for m in bodies.moduli[:2]
+        if (layer := _layer(bodies, model.name, m))
+    }
+    if fits:
+        cells = [
+            (
+                name,
+                f"{m:.3g}",
+                "{:.3g} to {:.3g}".format(*bodies.k_of(np.array(fit.j_range), name)),
+                f"{100 * fit.deviation:.2f}",
+            )
+            for (name, m), fit in fits.items()
+        ]
+        header = "boundary layer", "m", f"fitted over {style.K_LABEL}", "largest error in σw (%)"
+        blocks.append(Table("How well σw^m ∝ B·K⁴ holds. By similarity it then serves for any K.", header, cells))
+    answers = [] if bodies.serves_toughness else _stress_answers(bodies, names)
+    return Chapter("Weibull stress", blocks, answers, rank=Rank.WEIBULL_STRESS)
+
+
+def _stress_answers(bodies: Bodies, names: list[str]) -> list[str]:
+    answers = []
+    for name in names[:MOST_ANSWERS]:
+        phrases = []
+        for m in bodies.moduli[:MOST_ANSWERS]:
+            j, stress = bodies.history(name).curve(m)
+            phrases += [f"{stress[-1]:.0f} MPa at m = {m:.3g} and J = {j[-1]:.4g} kJ/m²"] if j.size else []
+        found = f"reaches {', and '.join(phrases)}" if phrases else "is zero, since nothing has yielded"
+        answers.append(f"{name}: the Weibull stress {found}.")
+    if len(names) > MOST_ANSWERS or len(bodies.moduli) > MOST_ANSWERS:
+        answers.append("Each model's history.csv has its Weibull stress for each m.")
+    return answers
+
+
+def _layer(bodies: Bodies, name: str, m: float) -> SmallScaleYielding | None:
+    try:
+        return bodies.layer(name, m)
+    except InputError:
+        return None
+
+
+def _stress_figure(bodies: Bodies, names: list[str], m: float, predictions: "list[Prediction]") -> Picture:
+    axes = new_axes(style.J_LABEL, style.STRESS_LABEL)
+    for name in names:
+        history, line = bodies.history(name), labels.model_style(bodies, name)
+        axes.plot(*history.curve(m), label=literal(name), **line)
+        for test in bodies.calibration.tests_of(name) if bodies.calibration else ():
+            style.mark(axes, test.j, history.stress_at(test.j, m), line["color"], test.cleaved)
+    style.plain_log(axes)
+    axes.set(xlim=(max(axes.get_xlim()[0], axes.get_xlim()[1] / 500), None))
+    axes.set(ylim=(0, axes.get_ylim()[1]))
+    caption = f"Weibull stress against J at {labels.modulus(bodies, m)}."
+    for each in (each for each in predictions if each.m == m and each.crack):
+        assert each.crack
+        sizes = sorted({size for name, size in each.thicknesses.items() if name in (each.keys.pair or names)})
+        for index, size in enumerate(dict.fromkeys(sizes[:1] + sizes[-1:])):
+            j = np.geomspace(*axes.get_xlim(), 50)
+            axes.plot(
+                j, each.crack.stress_at(j, size), ("--", "-.")[index], c="0.3", lw=1, label=f"crack, B = {size:g} mm"
+            )
+            axes.axhline(each.sigma_u(size), color="0.3", linestyle=":", linewidth=0.8)
+        caption += (
+            " This is the toughness scaling diagram: a level line from a test to the crack in small-scale yielding"
+            f" gives its corrected J. The dotted lines are σu. {labels.like('figure 6')}"
+        )
+    style.legend(axes, "lower right")
+    return picture(axes, caption)

@@ -1,0 +1,41 @@
+"""The keys of [weibull]."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from femnotch.arrays import Floats
+from femnotch.cleavage import ProcessZone
+from femnotch.inputs.keys import Number, OneOrMore, Section, StressOrZero, Switch, Volume
+from femnotch.plausible import WEIBULL_MODULI
+
+Modulus = Annotated[Number, Field(ge=WEIBULL_MODULI[0], le=WEIBULL_MODULI[1])]
+
+
+class WeibullKeys(Section):
+    m: OneOrMore[Modulus] = Field(default_factory=list)
+    """Weibull moduli. Each gives a column of `history.csv`, and costs no solve."""
+    reference_volume: Volume = 1.0
+    """V0."""
+    largest_so_far: Switch = False
+    """Use each point's largest σ1 since it yielded."""
+    threshold_stress: StressOrZero = 0.0
+    """Taken off σ1."""
+    strain_correction: Switch = False
+    """Multiply σ1 by Beremin's exp(−ε1/2)."""
+    j: Literal["esis", "domain"] = "esis"
+    """The J that tests, scaling and records are in."""
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The arguments of ProcessZone.weibull_stress besides m."""
+        return self.model_dump(exclude={"m", "j"})
+
+    def columns(self, zone: ProcessZone) -> dict[str, Floats]:
+        """The columns of history.csv: the Weibull stress in MPa at each m."""
+        return {f"weibull_m{m:g}_MPa": zone.weibull_stress(m, **self.options) for m in self.m}
+
+
+class WeibullTables(Section):
+    weibull: WeibullKeys = Field(default_factory=WeibullKeys)
+    """The Weibull stress of every plastic model."""
