@@ -54,11 +54,11 @@ class Batches:
 
     def check(self, plans: Collection[ModelPlan]) -> None:
         """Refuse now what could not be solved later: a model too large, or a scheduler that is not there."""
-        from femnotch.execution.cache import is_finished, usable
+        from femnotch.execution.cache import find_usable, is_finished
 
         self._names.update(plan.name for plan in plans)
         for plan in (plan for plan in plans if not plan.imported):
-            stored = usable(plan, self._folder(plan), True)
+            stored = find_usable(plan, self._folder(plan), may_overshoot=True)
             if stored and is_finished(plan, stored):
                 continue
             if self.settings.scheduler:

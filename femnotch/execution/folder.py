@@ -1,12 +1,12 @@
 """The results folder: one run at a time, and nothing old that could pass for new."""
 
-import errno
 import os
-import sys
 import time
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+from filelock import lock_descriptor
 
 from femnotch.errors import InputError, warn
 from femnotch.files.ledger import LEDGER, check_replaceable, keeping_ledgers, remove_own
@@ -23,9 +23,10 @@ def sole_use(folder: Path) -> Iterator[int]:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder for the results.")
     folder.mkdir(parents=True, exist_ok=True)
-    handle, deadline = os.open(folder / LOCK, os.O_RDWR | os.O_CREAT, 0o666), time.monotonic() + PATIENCE_SECONDS
+    handle = os.open(folder / LOCK, os.O_RDWR | os.O_CREAT, 0o666)
+    deadline = time.monotonic() + PATIENCE_SECONDS
     try:
-        while not _lock(handle, folder):
+        while not _try_lock(handle, folder):
             if time.monotonic() > deadline:
                 raise InputError(f"another run is using {folder}. Wait for it to end, or choose another folder.")
             time.sleep(0.05)
@@ -35,21 +36,13 @@ def sole_use(folder: Path) -> Iterator[int]:
         os.close(handle)
 
 
-def _lock(handle: int, folder: Path) -> bool:
+def _try_lock(handle: int, folder: Path) -> bool:
+    """False only if another run holds the lock. Some network drives have no locks."""
     try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(handle, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        return lock_descriptor(handle, blocking=False)
     except OSError as error:
-        if error.errno in (errno.EAGAIN, errno.EACCES):
-            return False
         warn(f"{folder} cannot be locked ({error.strerror}), so see to it that no other run uses it at the same time.")
-    return True
+        return True
 
 
 def clear_old_results(

@@ -21,8 +21,8 @@ def expected_bytes(problem: Problem, threads: int | None = None) -> float:
     """The peak of a run. The factor's share is counted from the true order of elimination; none of it is touched."""
     from femnotch.solver.analysis import factor_bytes
 
-    mesh = problem.mesh
-    return BASE_BYTES + POINT_BYTES * len(mesh.cells) * 2**mesh.dimension + factor_bytes(problem, threads)
+    points = sum(len(block.cells) * block.element_type.point_count for block in problem.mesh.blocks)
+    return BASE_BYTES + POINT_BYTES * points + factor_bytes(problem, threads)
 
 
 def available_bytes() -> float:

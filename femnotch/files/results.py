@@ -15,6 +15,7 @@ from femnotch.arrays import Floats
 from femnotch.cleavage import ProcessZone
 from femnotch.errors import InputError
 from femnotch.files.ledger import replacing
+from femnotch.mesh import Mesh
 
 FORMAT = 1
 RESULTS = "results.h5"
@@ -99,6 +100,21 @@ class Stored:
     path: Path
     about: About
     groups: Groups
+
+    def mesh(self) -> Mesh:
+        """From the groups `mesh` and `node_sets`. Where the file names no element type, the count of nodes decides."""
+        arrays = self.groups["mesh"]
+        names = np.char.decode(arrays["element_types"]).tolist() if "element_types" in arrays else None
+        return Mesh(arrays["points"], arrays["cells"], dict(self.groups.get("node_sets", {})), names)
+
+
+def mesh_arrays(mesh: Mesh) -> Arrays:
+    """The group `mesh`. `element_types` is one name, or one for each element where they differ."""
+    names = np.empty(len(mesh.cells), object)
+    for block in mesh.blocks:
+        names[block.elements] = block.element_type.name
+    element_types = np.array(names if len(mesh.blocks) > 1 else names[0], "S")
+    return {"points": mesh.points, "cells": mesh.cells, "element_types": element_types}
 
 
 class Spool:

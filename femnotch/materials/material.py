@@ -39,7 +39,7 @@ class Material:
     youngs_modulus: float
     poisson_ratio: float
     yield_stress: float | None = None
-    tensile_strength: float | None = None
+    tensile_strength: float | None = field(default=None, metadata=_NOT_SOLVED)
     flow_curve: FlowCurve | None = None
     yield_plateau: bool = field(default=False, metadata=_NOT_SOLVED)
     ramberg_osgood: RambergOsgood | None = field(default=None, metadata=_NOT_SOLVED)

@@ -5,7 +5,6 @@ import dataclasses
 import numpy as np
 
 from femnotch.files.results import read_results
-from femnotch.mesh import Mesh
 from femnotch.report.blocks import Block, Chapter, Heading, Table, picture
 from femnotch.report.meshes import field_figure, mesh_figure, unrolled_wall
 from femnotch.simulation.plan import ModelPlan, ModelResult
@@ -72,8 +71,8 @@ def fields(models: dict[str, ModelResult]) -> list[Chapter]:
             shown.setdefault(model.plan.group, model)
     blocks: list[Block] = []
     for model in shown.values():
-        groups = read_results(model.folder / "results.h5", ("mesh", "node_sets", "fields")).groups
-        mesh, values = Mesh(**groups["mesh"], node_sets=groups["node_sets"]), groups["fields"]
+        stored = read_results(model.folder / "results.h5", ("mesh", "node_sets", "fields"))
+        mesh, values = stored.mesh(), stored.groups["fields"]
         drawn = {"Largest principal stress (MPa)": values["principal_stress_MPa"]}
         if values["plastic_strain"].any():
             drawn["Equivalent plastic strain"] = values["plastic_strain"]

@@ -42,8 +42,7 @@ class Loading:
         with collect_warnings(warnings):
             self.case = case = build_case(plan)
         self.plan, self.folder, self.threads = plan, folder, about.threads
-        # Another machine's gmsh may number the nodes otherwise, and the checkpoint would then belong to other nodes.
-        self.earlier = earlier if earlier and _has_mesh(earlier, case.problem.mesh) else None
+        self.earlier = earlier if earlier and _is_same_model(earlier, about, case.problem.mesh) else None
         if self.earlier:
             self.about = self.earlier.about
         else:
@@ -130,9 +129,12 @@ class Loading:
         return stepper
 
 
-def _has_mesh(stored: Stored, mesh: Mesh) -> bool:
-    arrays = stored.groups["mesh"]
-    return np.array_equal(arrays["cells"], mesh.cells) and np.allclose(arrays["points"], mesh.points, 1e-9, 1e-12)
+def _is_same_model(stored: Stored, about: About, mesh: Mesh) -> bool:
+    """Another machine's gmsh may number the nodes otherwise, and the checkpoint would then belong to other nodes."""
+    points, cells = stored.groups["mesh"]["points"], stored.groups["mesh"]["cells"]
+    if stored.about.inputs != about.inputs or not np.array_equal(cells, mesh.cells):
+        return False
+    return np.allclose(points, mesh.points, rtol=1e-9, atol=1e-12)
 
 
 def _measure_limit_load(analysis: Analysis, model: Model) -> None:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from femnotch.arrays import Floats
-from femnotch.errors import InputError, suggest
+from femnotch.errors import InputError, suggest, units_checked
 from femnotch.materials import Material
 from femnotch.specimens import BoundaryLayer, Senb
 from femnotch.specimens.base import HandbookSpecimen, Specimen
@@ -49,6 +49,12 @@ class ModelPlan:
     # What a deck or another solver's results show: the thickness that their volumes go with, and a tip with no radius.
     meshed_thickness: float | None = None
     sharp_tip: bool = False
+
+    def for_solver(self) -> ModelPlan:
+        """The plan with only what a solve may read, all of which is in the cache's key. The goal is given apart."""
+        with units_checked():
+            material = self.material.for_solver()
+        return replace(self, name="", group="", material=material, until=None, mesh_convergence=False, sources={})
 
     @property
     def kind(self) -> GeometryKind:

@@ -1,10 +1,15 @@
 """Stored results: when they serve, when they are continued, and that nothing stale or damaged does."""
 
 import cProfile
+import json
 import os
 import pstats
-from dataclasses import replace
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -14,11 +19,15 @@ import femnotch
 from femnotch.errors import warn
 from femnotch.execution import cache
 from femnotch.execution import jobs as solve
+from femnotch.execution.source_code import installed_code
+from femnotch.materials import Material
 from femnotch.simulation import case, loading, recording
+from femnotch.simulation.plan import ModelPlan
 from femnotch.simulation.recording import Measure
 from femnotch.solver import NotConverged
 from femnotch.solver.increments import Stepper
 from femnotch.solver.jit.kernel_cache import CheckedFiles
+from femnotch.specimens import Senb
 from femnotch.study.schema import read_study
 from tests.conftest import ROOT
 
@@ -59,7 +68,12 @@ def test_a_material_counts_by_what_the_solver_uses(project):
     steel = project.elastic + "yield_stress = 500\nflow_curve = 'curve.csv'\n"
     Path("curve.csv").write_text("plastic_strain,true_stress_MPa\n0,500\n1,900\n")
     first = inputs(project, steel, project.bar())
-    assert inputs(project, "title = 'new'", steel + "toughness = 80\n", project.bar(until={"j": 5})) == first
+    assert (
+        inputs(
+            project, "title = 'new'", steel + "toughness = 80\ntensile_strength = 700\n", project.bar(until={"j": 5})
+        )
+        == first
+    )
     for old, new in (("215400", "215401"), ("0.3", "0.31"), ("= 500", "= 501")):
         assert inputs(project, steel.replace(old, new), project.bar()) != first
     Path("curve.csv").write_text("plastic_strain,true_stress_MPa\n0,500\n1,901\n")
@@ -84,35 +98,87 @@ def test_a_deck_that_changes_during_the_run_is_not_solved_under_its_old_hash(pro
         femnotch.run(study, "results", progress=lambda *_: Path("steel.inc").write_text("100000, 0.3\n"))
 
 
-def test_any_file_of_the_solver_is_in_the_hash(tmp_path, monkeypatch):
-    def digest(name):
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text("new = 1")
-        return cache._code_digest.__wrapped__()
+@dataclass(frozen=True, eq=False)
+class Swelling(Material):
+    expansion: Any = 1e-5
+    remark: str = field(default="", metadata={"solved": False})
 
-    monkeypatch.setattr(cache, "__file__", str(tmp_path / "study" / "cache.py"))
-    digests = [digest(name) for name in ("solver/a.py", "novel/deep/b.py", "specimens/tables/c.csv", "report/d.py")]
-    assert len(set(digests[:3])) == 3
-    assert digests[3] == digests[2]
+
+def test_a_new_field_of_a_material_or_a_plan_is_in_the_hash_unless_no_solve_can_read_it():
+    @dataclass(frozen=True, eq=False)
+    class HeatedPlan(ModelPlan):
+        temperature: float = 20.0
+
+    def key(temperature=20.0, **properties):
+        plan = HeatedPlan("bar", "bar", Senb(18, 9, 9), Swelling(2e5, 0.3, **properties), temperature=temperature)
+        assert plan.for_solver().material.remark == ""
+        found = cache.inputs_of(plan)
+        assert json.loads(json.dumps(found, allow_nan=False)) == found
+        return json.dumps(found)
+
+    values = [2e-5, None, "2e-05", np.inf, np.nan, np.array([1e-5, 2e-5]), np.array([[1e-5], [2e-5]]), {20: 1e-5}]
+    assert len({key(), key(21.0), *(key(expansion=value) for value in values)}) == 2 + len(values)
+    assert key(remark="new") == key(expansion=np.float64(1e-5)) == key()
+
+
+@pytest.mark.parametrize("value", [abs, {1, 2}, Path("unread.csv"), np.ma.array([1.0]), np.array([None]), 1j], ids=repr)
+def test_a_value_that_cannot_be_hashed_faithfully_is_refused(value):
+    with pytest.raises(TypeError, match="cannot tell when"):
+        cache.inputs_of(ModelPlan("bar", "bar", Senb(18, 9, 9), Swelling(2e5, 0.3, expansion=value)))
+
+
+def test_a_study_that_moves_keeps_its_decks_results(project, tmp_path_factory):
+    project.run(exported_deck(project))
+    moved = shutil.copytree(project.folder, tmp_path_factory.mktemp("elsewhere") / "study")
+    assert femnotch.run(moved / "study.toml", moved / "results", report=False).models["bar"].cached
 
 
 def test_a_solve_runs_no_code_that_the_hash_leaves_out(project):
     deck = exported_deck(project).replace("models.bar", "models.deck")
+    quick = {"mesh": "draft", "limit_load": False, "until": {"k": 10}}
     sizes = {"width": 18, "thickness": 9, "notch_depth": 9, "notch_radius": 1, "dimension": "plane-strain"}
     sections = [
         project.bar(until={"j": 5}),
-        project.model("ct", geometry="ct", **sizes, mesh="draft", limit_load=False, until={"k": 10}),
+        project.model("ct", geometry="ct", **sizes, **quick),
+        project.model("pipe", geometry="pipe", outer_diameter=200, thickness=10, notch_depth=3, **quick),
         project.model("layer", geometry="boundary-layer", mesh="draft", until={"k": 2}),
     ]
     plans = read_study(project.write(project.steel, deck, *sections)).models
     jobs = [solve.prepare(plan, Path(name), 1).with_deck() for name, plan in plans.items()]
     with cProfile.Profile() as profile:
-        assert [solve.advance(job) for job in jobs] == [None] * 4
-    package = Path(femnotch.__file__).parent
-    files = {Path(file) for file, _, _ in pstats.Stats(profile).stats}
-    parts = {part for file in files if file.is_relative_to(package) for part in file.relative_to(package).parts}
-    assert {"solver", "meshing", "measures"} < parts
-    assert not parts & set(cache.NOT_NUMERICS)
+        assert [solve.advance(job) for job in jobs] == [None] * len(jobs)
+    code = installed_code()
+    files = {Path(file) for file, _, function in pstats.Stats(profile).stats if function != "<module>"}
+    inside = [file.relative_to(code.folder.parent) for file in files if file.is_relative_to(code.folder)]
+    ran = {".".join(file.with_suffix("").parts).removesuffix(".__init__") for file in inside}
+    assert {"femnotch.solver.newton", "femnotch.meshing.pipe", "femnotch.measures.j_integral"} < ran
+    unhashed = ran - set(closure := code.closure([cache.SOLVING_MODULE]))
+    assert {name.split(".")[1] for name in unhashed} == {"execution"}
+    assert set((code.folder / "specimens" / "tables").iterdir()) <= set(code.tables(closure))
+
+
+def test_stored_models_are_found_without_the_solver(project):
+    project.run(project.elastic, project.bar(**SHORT))
+    run = "r = femnotch.run('study.toml', 'results', report=False); assert r.models['bar'].cached"
+    code = f"import sys; sys.path.insert(0, {str(ROOT)!r}); import femnotch; {run}; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert not {"numba", "gmsh", "skfem", "meshio"} & set(loaded)
+
+
+def test_another_gmsh_or_scikit_fem_solves_again(project, monkeypatch):
+    project.run(project.elastic, project.bar(**SHORT))
+    versions = cache._library_versions()
+    assert all(versions.values())
+    monkeypatch.setitem(versions, "scikit-fem", "99")
+    assert not project.run(project.elastic, project.bar(**SHORT))["models"]["bar"]["cached"]
+
+
+def test_a_model_of_the_first_release_is_solved_again_and_not_carried_on(tmp_path):
+    shutil.copytree(ROOT / "tests/released/0.1.0/stored", tmp_path, dirs_exist_ok=True)
+    bar = femnotch.run(tmp_path / "study.toml", tmp_path / "output", report=False).models["bar"]
+    assert not bar.cached
+    assert bar.counts["steps"] == len(bar.history["drive"])
+    assert cache.find_stored(bar.folder).about.inputs == cache.inputs_of(bar.plan)
 
 
 def flip_a_bit(path):

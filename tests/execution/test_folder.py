@@ -105,6 +105,14 @@ def test_a_second_run_on_a_folder_is_refused(project, monkeypatch):
     project.run(MATERIAL, assessment())
 
 
+def test_a_drive_without_locks_gives_a_warning(project, monkeypatch):
+    def refuse(handle, blocking):
+        raise OSError(errno.ENOLCK, os.strerror(errno.ENOLCK))
+
+    monkeypatch.setattr(folder, "lock_descriptor", refuse)
+    assert "cannot be locked" in project.run(MATERIAL, assessment())["warnings"][0]
+
+
 def test_a_full_disk_gives_a_message_and_no_half_file(project):
     def write_half(path, data, real=Path.write_bytes):
         real(path, data[: len(data) // 2] if "line.csv" in path.name else data)

@@ -122,7 +122,7 @@ class FakeWorker:
 def run_fake(monkeypatch, needs, size, room):
     """Each job's failure, and the jobs that were at work as each started."""
     monkeypatch.setattr(workers, "Worker", FakeWorker)
-    plans = [type("Plan", (), {"name": name, "specimen": None}) for name in needs]
+    plans = [type("Plan", (), {"name": name, "deck": None}) for name in needs]
     pool, together = workers.Pool(size, room, lambda job: needs[job.plan.name], None), []
     jobs = [solve.Job(plan, {}, Path(), 1, 0) for plan in plans]
     ended = pool.run(jobs, lambda *_: together.append([job.plan.name for job in pool.busy]))

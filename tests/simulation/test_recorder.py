@@ -3,14 +3,18 @@
 import json
 
 import h5py
+import meshio
 import numpy as np
 import pytest
 
-from femnotch.files.results import About, ElasticNotch, read_results
+from femnotch.files.fields import frame_file, write_frame
+from femnotch.files.results import About, ElasticNotch, mesh_arrays, read_results, write_results
+from femnotch.mesh import Mesh
 from femnotch.simulation import recording
 from femnotch.solver.increments import Stepper
 from tests.conftest import ROOT
 
+RELEASED = ROOT / "tests/released/0.1.0/stored/output/models/bar/results.h5"
 BAR = {"supports": "pinned", "limit_load": False, "until": {"displacement": 0.6}}
 
 
@@ -66,13 +70,32 @@ def test_a_measure_cannot_overwrite_the_group_of_another(project, monkeypatch):
 
 
 def test_all_that_the_first_release_stored_about_a_model_has_a_field():
-    path = ROOT / "tests/released/0.1.0/stored/output/models/bar/results.h5"
-    with h5py.File(path, locking=False) as file:
+    with h5py.File(RELEASED, locking=False) as file:
         written = json.loads(file["about"][:].tobytes())
-    about = read_results(path).about
+    about = read_results(RELEASED).about
     assert about.elastic == ElasticNotch(**written.pop("elastic"))
     assert about.goal == tuple(written.pop("goal"))
     assert {name: about[name] for name in written} == written
+
+
+def test_a_stored_mesh_keeps_its_element_type(project):
+    project.run(project.elastic, project.bar(**BAR, dimension="plane-stress"))
+    assert read_results(project.results / "models/bar/results.h5").mesh().element_type.name == "CPS8R"
+    assert read_results(RELEASED).mesh().element_type.name == "CPE8R"
+
+
+def test_a_mixed_mesh_is_stored_and_drawn_block_by_block(tmp_path):
+    points = np.random.default_rng(0).random((36, 3))
+    cells = np.arange(36)
+    mesh = Mesh.from_blocks(
+        points, [("C3D8", cells[None, :8]), ("C3D20R", cells[None, 8:28]), ("C3D8", cells[None, 28:])]
+    )
+    write_results(tmp_path / "results.h5", About(), {"mesh": mesh_arrays(mesh)})
+    assert read_results(tmp_path / "results.h5").mesh().element_types == ["C3D8", "C3D20R", "C3D8"]
+    write_frame(tmp_path, 1, mesh, {"displacement_mm": points})
+    drawn = meshio.read(tmp_path / frame_file(1)).cells_dict
+    assert drawn["hexahedron"].tolist() == [list(range(8)), list(range(28, 36))]
+    assert drawn["hexahedron20"].tolist() == [list(range(8, 28))]
 
 
 def test_a_field_that_a_later_version_adds_is_passed_over():

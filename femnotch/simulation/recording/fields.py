@@ -1,7 +1,7 @@
 """The mesh, and the fields at its nodes."""
 
 from femnotch.files.fields import write_collection, write_frame
-from femnotch.files.results import Arrays, Groups, Stored
+from femnotch.files.results import Arrays, Groups, Stored, mesh_arrays
 from femnotch.measures import nodal_fields
 from femnotch.simulation.recording.measure import Increment, Measure, Model
 from femnotch.solver import State
@@ -65,4 +65,4 @@ class MeshAndSets(Measure):
         node_sets: Arrays = {name: mesh.node_sets[name] for name in ("MIDPLANE", "MIDWALL") if name in mesh.node_sets}
         if front:
             node_sets |= {"ROOT": front.nodes, "LIGAMENT": front.ligament}
-        return {"mesh": {"points": mesh.points, "cells": mesh.cells}, "node_sets": node_sets}
+        return {"mesh": mesh_arrays(mesh), "node_sets": node_sets}
