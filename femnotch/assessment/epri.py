@@ -64,38 +64,41 @@ class EpriJ:
         self.law, stress = material.need("ramberg_osgood", "EPRI's J"), material.strength("yield")
         self.limit_load = solution.limit_load(stress, self.plane_strain)
         size, formula = solution.length()
-        self._share, self._tips = solution.limit_share(self.plane_strain), solution.tips
-        if np.any(self._share < 1):
-            size, formula = size * self._share ** (self.law.n + 1), f"{formula}·(PL/P0)^(n + 1)"
+        self._limit_share, self._tips = solution.limit_share(self.plane_strain), solution.tips
+        if np.any(self._limit_share < 1):
+            size, formula = size * self._limit_share ** (self.law.n + 1), f"{formula}·(PL/P0)^(n + 1)"
         h1 = solution.h1(self.law.n, self.plane_strain)
         at_limit = self.law.alpha * stress**2 / material.youngs_modulus * size * h1
-        self._at_limit = note("Plastic J at the limit load J0", at_limit, "kJ/m²", f"α·(σy²/E)·{formula}", EPRI)
+        self._j_at_limit = note("Plastic J at the limit load J0", at_limit, "kJ/m²", f"α·(σy²/E)·{formula}", EPRI)
         with trial():
             self._k_per_load = solution.k_per_load()
 
     def elastic(self, load: Values) -> Values:
         """K²/E′ at a `load`, with no plastic zone."""
-        return self._j(self._k_per_load * load)
+        return self._j_from_k(self._k_per_load * load)
 
     def plastic(self, load: Values) -> Values:
         """The fully plastic part of J at a `load`."""
         ratio = np.minimum(load / self.limit_load, 10.0 ** (200 / self.law.n))
-        return note("Plastic J, Jp", self._at_limit * ratio ** (self.law.n + 1), "kJ/m²", "J0·(σref/σy)^(n + 1)", EPRI)
+        return note(
+            "Plastic J, Jp", self._j_at_limit * ratio ** (self.law.n + 1), "kJ/m²", "J0·(σref/σy)^(n + 1)", EPRI
+        )
 
     def total(self, load: Values) -> Values:
         """J at a `load`: the elastic part, with any plastic zone, and the fully plastic part."""
         elastic = note("Elastic J, Je", self.elastic(load), "kJ/m²", "K²(1 − ν²)/E" if self.plane_strain else "K²/E")
         if not self.plastic_zone:
             return note("J", elastic + self.plastic(load), "kJ/m²", "Je + Jp", "Sumesh and Arun Narayanan, eq. 5")
-        body, n, share = self.specimen, self.law.n, 6 if self.plane_strain else 2
-        reach = (self._k_per_load * load * ROOT_MM_PER_ROOT_M / self.material.strength("yield")) ** 2 / (share * np.pi)
-        growth = reach * (n - 1) / (n + 1) / (1 + (self._share * load / self.limit_load) ** 2)
-        ratio = "σref/σy·PL/P0" if np.any(self._share < 1) else "σref/σy"
-        note("Plastic zone ry", growth, "mm", f"(K/σy)²/({share}π)·(n − 1)/(n + 1)/(1 + ({ratio})²)", EPRI)
+        body, n = self.specimen, self.law.n
+        beta = 6 if self.plane_strain else 2
+        irwin = (self._k_per_load * load * ROOT_MM_PER_ROOT_M / self.material.strength("yield")) ** 2 / (beta * np.pi)
+        growth = irwin * (n - 1) / (n + 1) / (1 + (self._limit_share * load / self.limit_load) ** 2)
+        ratio = "σref/σy·PL/P0" if np.any(self._limit_share < 1) else "σref/σy"
+        note("Plastic zone ry", growth, "mm", f"(K/σy)²/({beta}π)·(n − 1)/(n + 1)/(1 + ({ratio})²)", EPRI)
         size = getattr(body, body.notch_key)
         grown = np.minimum(size + growth * self._tips, (size + body.largest_notch) / 2)
         with trial():
-            longer = self._j(epri_solution(replace(body, **{body.notch_key: grown})).k_per_load() * load)
+            longer = self._j_from_k(epri_solution(replace(body, **{body.notch_key: grown})).k_per_load() * load)
         note("Elastic J at a + ry, Jy", longer, "kJ/m²", "Je with a + ry for a", EPRI)
         return note("J", longer + self.plastic(load), "kJ/m²", "Jy + Jp", EPRI)
 
@@ -104,5 +107,5 @@ class EpriJ:
         load = np.maximum(lr, 1e-12) * self.limit_load
         return np.sqrt(self.elastic(load) / self.total(load))
 
-    def _j(self, k: Values) -> Values:
+    def _j_from_k(self, k: Values) -> Values:
         return j_from_k(k, self.material.youngs_modulus, self.material.poisson_ratio if self.plane_strain else 0.0)

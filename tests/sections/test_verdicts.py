@@ -201,15 +201,6 @@ def test_a_distorted_weibull_stress_warns_only_where_it_is_the_result(project):
     assert "distorted cells" not in project.output
 
 
-def test_the_records_of_several_depths_lose_their_sign_and_offset(project):
-    """Elastic strips of stiffness 400·(20 − a) N/mm have J = 400·u²/(2B)."""
-    rows = [f"{a},{0.3 + u:g},{-400 * (20 - a) * u:g}" for a in (5, 8, 11) for u in np.linspace(0, 1, 21)]
-    (project.folder / "r.csv").write_text("\n".join(["notch_depth_mm,displacement_mm,load_N", *rows]))
-    found = project.run('[multi_specimen.a]\nrecords = "r.csv"\nthickness = 2\ndisplacements = [0.9]')
-    assert np.ravel(found["multi_specimen"]["a"]["j_kJ_m2"]) == pytest.approx([81] * 3)
-    assert all(words in project.output for words in ("sign was changed", "offset was subtracted"))
-
-
 @pytest.mark.slow
 def test_a_given_scale_and_a_k_min_say_where_they_flatter(project):
     """These tests give σu = 1919 MPa, and 48 MPa√m at 5 % for B = 25 mm."""

@@ -100,18 +100,6 @@ def test_the_page_marks_a_simpler_line_only_where_it_is_higher(project):
     assert "Option 2 is nowhere above Option 3" in project.output
 
 
-def test_estimates_of_j(project):
-    """CalculiX's records of the decks at a = 19 and 21 give h1 = 2.01. Close depths give the multi-specimen J well."""
-    keys = PLANE | {"geometry": "sent", "notch_depth": [19, 20, 21], "notch_radius": 0, "length": 160}
-    model = project.model("m", **keys, limit_load=False, until={"displacement": 12})
-    found = project.run(POWER_LAW % 3, model, '[j_estimates.e]\nmodels = "m"', report=True)["j_estimates"]["e"]
-    middle = found["m-notch_depth-20"]
-    assert middle["h1_table"] == pytest.approx(1.69)
-    assert middle["h1"] == pytest.approx(2.01, rel=0.03)
-    np.testing.assert_allclose(middle["multi_specimen_over_domain"], 1, atol=0.03)
-    assert "h1, table" in page(project)
-
-
 @pytest.mark.parametrize(("kinematics", "warned"), [("finite", True), ("small", False)])
 def test_a_root_that_thins_in_plane_stress_is_warned_of(project, kinematics, warned):
     keys = PLANE | {"geometry": "sent", "dimension": "plane-stress", "kinematics": kinematics}

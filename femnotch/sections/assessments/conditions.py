@@ -18,7 +18,7 @@ def verdict_conditions(request: Request, result: Assessment, model: ModelResult 
         warned = ", which has a warning" if model.warnings else ""
         state = "" if model.plan.dimension == "3d" else f" in {model.plan.dimension.replace('-', ' ')}"
         yield f"It rests on model {model.plan.name}{state}{draft}{warned}."
-    yield from _demand(request, result)
+    yield from _departures_from_handbook(request, result)
     case, material = request.case, request.material
     radius = case.specimen.notch_radius
     if radius and case.notch_correction == "none" and not request.keys.volumetric:
@@ -32,7 +32,7 @@ def verdict_conditions(request: Request, result: Assessment, model: ModelResult 
         yield f"It rests on material {request.material_name}, which has a warning."
 
 
-def _demand(request: Request, result: Assessment) -> Iterator[str]:
+def _departures_from_handbook(request: Request, result: Assessment) -> Iterator[str]:
     """Each K or limit load that is not the handbook's."""
     case, keys = request.case, request.keys
     if keys.volumetric:

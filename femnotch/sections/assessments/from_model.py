@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from femnotch.assessment.case import CONSTRAINTS
 from femnotch.errors import InputError, suggest, warn
 from femnotch.sections.assessments.keys import AssessmentKeys
 from femnotch.sections.assessments.request import Request
@@ -17,9 +18,10 @@ SAME_LOAD = 0.01
 
 
 def check_request(keys: AssessmentKeys, sections: dict[str, VolumetricKeys]) -> None:
+    """Refuse keys that ask for what the model or the [volumetric] `sections` cannot give."""
     if keys.model is None and (keys.volumetric or keys.model_t_stress):
         raise InputError('volumetric and model_t_stress take their values from a model. Add model = "NAME".')
-    if keys.model_t_stress and keys.model_fields_set & {"t_stress", "constraint_beta", "critical_t_stress"}:
+    if keys.model_t_stress and keys.model_fields_set.intersection(CONSTRAINTS):
         raise InputError("model_t_stress gives T. Remove t_stress, constraint_beta and critical_t_stress.")
     if keys.volumetric is None:
         return

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from femnotch.assessment.case import CONSTRAINTS
 from femnotch.inputs.keys import warn_of_idle_keys
 from femnotch.sections.assessments.request import Request
 
@@ -10,11 +11,11 @@ _NO_SCATTER = "no input of this assessment has a distribution"
 
 def warn_of_idle_assessment(requests: list[Request]) -> None:
     """A key counts as used if it is in any member of a sweep."""
-    idle = [dict(_idle(request)) for request in requests]
+    idle = [dict(_idle_reasons(request)) for request in requests]
     warn_of_idle_keys(requests[0].keys, {key: why for key, why in idle[0].items() if all(key in each for each in idle)})
 
 
-def _idle(request: Request) -> Iterator[tuple[str, str]]:
+def _idle_reasons(request: Request) -> Iterator[tuple[str, str]]:
     case, keys, specimen = request.case, request.keys, request.case.specimen
     if not specimen.notch_radius and case.notch_correction != "none":
         yield "notch_correction", "with no notch_radius this is a crack"
@@ -60,7 +61,7 @@ def properties_used(requests: Iterable[Request]) -> Iterator[tuple[str, str]]:
             used += ["critical_distance", "inherent_strength", "default_strength"]
         if case.specimen.notch_radius and case.notch_correction == "locus":
             used += ["locus_gamma", "locus_exponent", "proportional_limit", "flow_curve"]
-        if keys.model_t_stress or keys.model_fields_set & {"t_stress", "constraint_beta", "critical_t_stress"}:
+        if keys.model_t_stress or keys.model_fields_set.intersection(CONSTRAINTS):
             slope = case.material.constraint_slope is not None
             used += ["constraint_slope"] if slope else ["constraint_alpha", "constraint_exponent"]
         yield from ((request.material_name, key) for key in used)

@@ -87,9 +87,10 @@ def _in_load_unit(table: dict[str, Any]) -> dict[str, Any]:
         return [convert(each) for each in value] if isinstance(value, list) else in_unit(value, unit)
 
     table = dict(table)
-    for key in (key for key in table if key.lower() in ("test_load", "limit_load")):
-        with located(key):
-            table[key] = convert(table[key])
+    for key, value in table.items():
+        if key.lower() in ("test_load", "limit_load"):
+            with located(key):
+                table[key] = convert(value)
     return table
 
 
@@ -143,7 +144,7 @@ class AssessmentKeys(CaseKeys, SpecimenSection):
 
     @field_validator("*", mode="wrap")
     @classmethod
-    def _varies(cls, value: Any, check: Callable[[Any], Any], info: ValidationInfo) -> Any:
+    def _allow_sweep_or_distribution(cls, value: Any, check: Callable[[Any], Any], info: ValidationInfo) -> Any:
         if isinstance(value, list):
             return [check(each) for each in value]
         if info.field_name in CaseKeys.model_fields.keys() - {"plastic_zone"}:

@@ -22,7 +22,7 @@ LOAD_NAMES = {"load": "load_N", "axial_force": "load_N", "moment": "moment_N_mm"
 
 @dataclass(frozen=True, eq=False)
 class NotchSizes:
-    """The critical load against the notch's size, and the size at which the stated load fails.
+    """The critical load against the notch's size in mm, and the size at which the stated load fails.
 
     `critical` is None where it lies outside the range of a solution; `remark` then gives it, with the reason.
     """
@@ -62,9 +62,15 @@ class Verdict:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`as_crack` is without the notch correction, and `with_default` with the default strength for a measured L.
+    """One finished assessment.
 
-    `conditions` say what the verdict rests on that its user might not expect.
+    Attributes:
+        steps: the working, for the calculation sheet.
+        as_crack: the verdict without the notch correction.
+        with_default: the verdict with the default strength in place of a measured L.
+        sizes: the critical load against the notch's size, where the handbook gives it.
+        conditions: what the verdict rests on that its user might not expect.
+        inherited_warnings: those of its keys, its material and its model.
     """
 
     request: Request
@@ -91,8 +97,9 @@ class Outcome:
         return self.verdict.scatter
 
     def summary(self) -> dict[str, Any]:
+        """Its entry in summary.json."""
         result, keys = self.result, self.request.keys
-        found = self._point(self.verdict) | {
+        found = self._point_values(self.verdict) | {
             "zone": str(result.zone),
             "lr_max": float(result.cut_off),
             "lr_at_failure": float(result.lr_at_failure),
@@ -101,18 +108,18 @@ class Outcome:
             "stress_intensity_MPa_sqrt_m": float(result.stress_intensity),
             "reference_stress_MPa": float(result.reference_stress),
             "toughness_MPa_sqrt_m": float(result.stress_intensity / result.kr) if result.kr else None,
-            **self._loads("limit", result.yield_lr / result.lr),
+            **self._scaled_loads("limit", result.yield_lr / result.lr),
             "critical_notch_size_mm": self.sizes and self.sizes.critical,
         }
         if self.sizes and self.sizes.remark:
             found["critical_notch_size_remark"] = self.sizes.remark
         if self.as_crack:
-            found["without_notch_correction"] = self._point(self.as_crack)
+            found["without_notch_correction"] = self._point_values(self.as_crack)
         if self.with_default:
             cost = float(1 - self.with_default.result.safety_factor / result.safety_factor)
-            found["with_default_strength"] = self._point(self.with_default) | {"cost": cost}
+            found["with_default_strength"] = self._point_values(self.with_default) | {"cost": cost}
         if self.scatter:
-            found["scatter"] = self._scatter(self.scatter)
+            found["scatter"] = self._scatter_values(self.scatter)
         if keys.test_load and result.critical_load:
             found["predicted_over_tested"] = float(result.critical_load / keys.test_load)
         if keys.published:
@@ -134,24 +141,24 @@ class Outcome:
             }
         return tables
 
-    def _point(self, verdict: Verdict) -> dict[str, Any]:
+    def _point_values(self, verdict: Verdict) -> dict[str, Any]:
         result = verdict.result
         return {
             "kr": float(result.kr),
             "lr": float(result.lr),
             "critical_load_N": None,
-            **self._loads("critical", result.safety_factor),
+            **self._scaled_loads("critical", result.safety_factor),
             "safety_factor": float(result.safety_factor),
             "acceptable": verdict.acceptable,
         }
 
-    def _loads(self, prefix: str, factor: Values) -> dict[str, float]:
+    def _scaled_loads(self, prefix: str, factor: Values) -> dict[str, float]:
         """Each load times a factor. An axial force is `load_N` unless there is a transverse load too."""
         loads = self.request.case.loads
         names = LOAD_NAMES | ({"axial_force": "axial_force_N"} if "load" in loads else {})
         return {f"{prefix}_{names[name]}": float(factor * value) for name, value in loads.items() if value}
 
-    def _scatter(self, found: Scatter) -> dict[str, Any]:
+    def _scatter_values(self, found: Scatter) -> dict[str, Any]:
         def percentiles(values: Floats) -> dict[str, float]:
             # A percentile with under ten samples beyond it would be mostly chance.
             shown = [each for each in PERCENTILES if each * found.samples >= 1000]
@@ -175,19 +182,19 @@ class Outcome:
 
 
 def work_out(request: Request, warnings: list[str], model: ModelResult | None = None) -> Outcome:
-    """`warnings` is the list that the caller collects them in."""
+    """Assess a request. `warnings` is the list that the caller is collecting its warnings in."""
     case, keys = request.case, request.keys
     with working() as steps, conditions() as noted:
         result = assess(case)
     if not np.all(np.array([result.kr, result.lr, result.safety_factor, result.cut_off], float) < 1e15):
         raise OverflowError
-    _check_tests(request, result)
+    _warn_beyond_tests(request, result)
     verdict = _verdict(request, case, result)
-    _check_samples(verdict)
+    _warn_of_few_samples(verdict)
     as_crack = with_default = None
     if case.notch_correction != "none" and case.specimen.notch_radius > 0:
-        as_crack = _variant(request, replace(case, notch_correction="none"))
-        with_default = _with_default(request, result)
+        as_crack = _quiet_verdict(request, replace(case, notch_correction="none"))
+        with_default = _verdict_with_default_strength(request, result)
     sizes = _notch_sizes(case) if case.from_handbook else None
     said = [*noted, *verdict_conditions(request, result, model)]
     inherited = [
@@ -198,11 +205,14 @@ def work_out(request: Request, warnings: list[str], model: ModelResult | None = 
         inherited += [f"Model {model.plan.name}: {text}" for text in model.warnings]
     outcome = Outcome(request, verdict, steps, as_crack, with_default, sizes, said, warnings, inherited)
     if keys.published:
-        known = [name for name, value in outcome.summary().items() if isinstance(value, float)]
-        for name in keys.published.keys() - known:
-            with located("published"):
-                raise InputError(f"there is no result '{name}' to set it beside. {suggest(name, known)}")
+        _check_published(outcome)
     return outcome
+
+
+def _check_published(outcome: Outcome) -> None:
+    known = [name for name, value in outcome.summary().items() if isinstance(value, float)]
+    if unknown := [name for name in outcome.request.keys.published if name not in known]:
+        raise InputError(f"published: there is no result '{unknown[0]}' to set it beside. {suggest(unknown[0], known)}")
 
 
 def _verdict(request: Request, case: Case, result: Assessment) -> Verdict:
@@ -218,12 +228,12 @@ def _verdict(request: Request, case: Case, result: Assessment) -> Verdict:
     return Verdict(result, sampled, keys.target_probability, bool(result.acceptable) and within_target)
 
 
-def _variant(request: Request, case: Case) -> Verdict:
+def _quiet_verdict(request: Request, case: Case) -> Verdict:
     with trial():
         return _verdict(request, case, assess(case))
 
 
-def _check_samples(verdict: Verdict) -> None:
+def _warn_of_few_samples(verdict: Verdict) -> None:
     if (found := verdict.scatter) is None:
         return
     low, high = found.interval
@@ -236,8 +246,8 @@ def _check_samples(verdict: Verdict) -> None:
         warn(f"Only {failures} of the samples fail, so the failure probability is rough. Raise samples.")
 
 
-def _check_tests(request: Request, result: Assessment) -> None:
-    """Whether the tests behind the material's values cover this notch."""
+def _warn_beyond_tests(request: Request, result: Assessment) -> None:
+    """Where the tests behind the material's values do not cover this notch."""
     material, specimen = request.material, request.case.specimen
     fitted = "critical_distance" in material.origins and request.case.notch_correction.endswith("method")
     if fitted and material.notch_tests and specimen.notch_radius > (largest := material.notch_tests.notch_radius.max()):
@@ -254,7 +264,7 @@ def _check_tests(request: Request, result: Assessment) -> None:
             )
 
 
-def _with_default(request: Request, result: Assessment) -> Verdict | None:
+def _verdict_with_default_strength(request: Request, result: Assessment) -> Verdict | None:
     material = request.material
     if (
         not material.default_strength
@@ -263,7 +273,9 @@ def _with_default(request: Request, result: Assessment) -> Verdict | None:
     ):
         return None
     strength = material.default_strength.ratio * material.strength("ultimate")
-    found = _variant(request, request.case.with_values({"critical_distance": None, "inherent_strength": strength}))
+    found = _quiet_verdict(
+        request, request.case.with_values({"critical_distance": None, "inherent_strength": strength})
+    )
     if found.result.kr < result.kr * (1 - 1e-9):
         warn("The default strength gives more toughness than this material's own L, so it is not a safe default here.")
     return found

@@ -37,6 +37,7 @@ class Request:
     warnings: list[str] = field(default_factory=list)
 
     def with_model(self, model: ModelResult) -> "Request":
+        """The request with the solved model's K, limit load and Option 3 line in place of the stand-ins."""
         assert model.k_per_load
         assert model.limit_load
         # A body that straightens under its load has Kr above 1. No credit is taken for that.
@@ -54,46 +55,64 @@ def requests(
     group: str, keys: AssessmentKeys, materials: dict[str, Material], models: dict[str, ModelPlan]
 ) -> Iterator[Request]:
     """One for each combination of the keys that hold lists."""
+    _check_sweep(keys)
+    for name, single in sweep(group, keys.stated()):
+        yield _request(name, AssessmentKeys.model_construct(set(single), **single), materials, models)
+
+
+def _check_sweep(keys: AssessmentKeys) -> None:
+    """A K, stress or limit load that the study gives cannot follow a sweep of what it depends on."""
     stated = keys.stated()
     swept = {name for name, value in stated.items() if isinstance(value, list)}
     sizes, loads = swept & keys.specimen_values.keys() - {"notch_radius"}, swept & LOAD_UNITS.keys()
+    depends_on = dict.fromkeys(AT_LOAD, sizes | loads) | {"limit_load": sizes}
     for given in stated:
-        for cause in sorted(sizes | loads if given in AT_LOAD else sizes if given == "limit_load" else ()):
-            raise InputError(f"{given} holds for one {cause}, so that cannot be a list. Write a section for each.")
-    for name, single in sweep(group, stated):
-        yield _request(name, AssessmentKeys.model_construct(set(single), **single), materials, models)
+        if causes := depends_on.get(given):
+            raise InputError(
+                f"{given} holds for one {min(causes)}, so that cannot be a list. Write a section for each."
+            )
 
 
 def _request(name: str, keys: AssessmentKeys, materials: dict[str, Material], models: dict[str, ModelPlan]) -> Request:
     values, distributions = split({key: value for key, value in keys if key in keys.model_fields_set})
     sizes = {key: value for key, value in values.items() if key in keys.specimen_values}
     choices = {key: value for key, value in values.items() if key in CaseKeys.model_fields}
-    model = _model(keys, models)
+    model = _chosen_model(keys, models)
     material_name = keys.material
     if material_name is None and model:
         material_name = next((key for key, each in materials.items() if each is model.material), None)
     chosen = choose_material(material_name, materials)
     material = chosen if isinstance(chosen, StudyMaterial) else StudyMaterial(**vars(chosen))
     if model:
-        choices |= {"stress_intensity": 1.0, "limit_load": choices[model.load_key]}
-        if model.dimension == "plane-stress":
-            choices.setdefault("dimension", model.dimension)
-        if keys.stress_intensity_ii or keys.stress_intensity_iii:
-            warn("The model's limit load ignores the shear of modes II and III, so Lr may be too low.")
-        if keys.line == "option-3":
-            choices["failure_line"] = ([100.0], [0.01])
-            if abs(float(material.strength("yield") / model.material.strength("yield")) - 1) > 0.02:
-                warn("The model's yield stress is not this material's, so its Option 3 line may not hold here.")
+        choices |= _stand_ins(keys, model, choices[model.load_key])
+        _warn_of_model_mismatch(keys, material, model)
     specimen = _specimen(keys.geometry, sizes, model)
     if model and model.deck:
         _check_deck_thickness(specimen.thickness, model)
-    case = Case(specimen, _for_correction(material, keys.notch_correction), **choices)
+    case = Case(specimen, _material_for_correction(material, keys.notch_correction), **choices)
     if case.loads and case.leading_load is None:
         raise InputError(f"{next(iter(case.loads))} is zero. Give the load to assess it at.")
     if keys.test_load and not case.leading_load:
         raise InputError("test_load needs a load to compare with. Add load.")
     material_name = next(key for key, each in materials.items() if each is chosen)
     return Request(name, keys, case, material_name, material, material.distributions | distributions)
+
+
+def _stand_ins(keys: AssessmentKeys, model: ModelPlan, load: float) -> dict[str, Any]:
+    """Fields of the case in place of what the model will give, so that the rest can be checked before it is solved."""
+    values: dict[str, Any] = {"stress_intensity": 1.0, "limit_load": load}
+    if model.dimension == "plane-stress" and "dimension" not in keys.model_fields_set:
+        values["dimension"] = model.dimension
+    if keys.line == "option-3":
+        values["failure_line"] = ([100.0], [0.01])
+    return values
+
+
+def _warn_of_model_mismatch(keys: AssessmentKeys, material: Material, model: ModelPlan) -> None:
+    if keys.stress_intensity_ii or keys.stress_intensity_iii:
+        warn("The model's limit load ignores the shear of modes II and III, so Lr may be too low.")
+    if keys.line == "option-3" and abs(float(material.strength("yield") / model.material.strength("yield")) - 1) > 0.02:
+        warn("The model's yield stress is not this material's, so its Option 3 line may not hold here.")
 
 
 def _check_deck_thickness(stated: float | None, deck: ModelPlan) -> None:
@@ -109,7 +128,7 @@ def _check_deck_thickness(stated: float | None, deck: ModelPlan) -> None:
         warn(f"Model '{deck.name}' has a section of 1 mm, so the loads are for that thickness. Give it `thickness`.")
 
 
-def _model(keys: AssessmentKeys, models: dict[str, ModelPlan]) -> ModelPlan | None:
+def _chosen_model(keys: AssessmentKeys, models: dict[str, ModelPlan]) -> ModelPlan | None:
     if keys.model is None:
         if keys.line == "option-3":
             raise InputError('line = "option-3" comes from finite elements. Add model = "NAME".')
@@ -123,13 +142,14 @@ def _model(keys: AssessmentKeys, models: dict[str, ModelPlan]) -> ModelPlan | No
         raise InputError(
             f"model '{keys.model}' has no limit load. Name a specimen with a flow_curve, and leave limit_load on."
         )
-    theirs = ("stress_intensity", "limit_load", "reference_stress", "solution", "collapse", "axial_force", "moment")
-    for key in sorted(keys.model_fields_set & {*theirs, "pressure", "load"} - {model.load_key}):
+    from_model = {"stress_intensity", "limit_load", "reference_stress", "solution", "collapse"}
+    other_loads = LOAD_UNITS.keys() - {model.load_key}
+    if clashes := keys.model_fields_set & (from_model | other_loads):
         raise InputError(
-            f"{key} does not go with model, which gives K and the limit for its {model.load_key}. Remove it."
+            f"{min(clashes)} does not go with model, which gives K and the limit for its {model.load_key}. Remove it."
         )
-    if getattr(keys, key := model.load_key) is None:
-        raise InputError(f"the key '{key}' is missing. Give the {key} to assess the model at.")
+    if getattr(keys, model.load_key) is None:
+        raise InputError(f"the key '{model.load_key}' is missing. Give the {model.load_key} to assess the model at.")
     return model
 
 
@@ -154,7 +174,7 @@ def _specimen(geometry: str | None, sizes: dict[str, Any], model: ModelPlan | No
     return build_specimen(kinds[geometry or "custom"], sizes)
 
 
-def _for_correction(material: StudyMaterial, correction: str | None) -> Material:
+def _material_for_correction(material: StudyMaterial, correction: str | None) -> Material:
     """Each method has its own fit to the notched tests. A Ramberg-Osgood law is used as it is, not as a table."""
     if material.origins.get("flow_curve") == "ramberg_osgood":
         material = replace(material, flow_curve=None)

@@ -14,18 +14,45 @@ from femnotch.specimens.keys import field_units
 from femnotch.specimens.kinds import kind_of
 
 _SYMBOLS = {
-    **{"width": "W", "thickness": "B", "notch_depth": "a", "notch_radius": "ρ", "span": "S", "length": "H"},
-    **{"outer_diameter": "D", "load": "P", "pressure": "p", "youngs_modulus": "E", "poisson_ratio": "ν"},
-    **{"yield_stress": "σy", "tensile_strength": "σu", "toughness": "Kmat", "toughness_j": "Jmat"},
-    **{"critical_distance": "L", "locus_gamma": "γ", "locus_exponent": "l", "constraint_alpha": "α"},
-    **{"constraint_exponent": "k", "ramberg_osgood.alpha": "α", "ramberg_osgood.n": "n", "t_stress": "T"},
-    **{"critical_t_stress": "T", "stress_intensity_ii": "KII", "stress_intensity_iii": "KIII"},
+    "width": "W",
+    "thickness": "B",
+    "notch_depth": "a",
+    "notch_radius": "ρ",
+    "span": "S",
+    "length": "H",
+    "outer_diameter": "D",
+    "load": "P",
+    "pressure": "p",
+    "youngs_modulus": "E",
+    "poisson_ratio": "ν",
+    "yield_stress": "σy",
+    "tensile_strength": "σu",
+    "toughness": "Kmat",
+    "toughness_j": "Jmat",
+    "critical_distance": "L",
+    "locus_gamma": "γ",
+    "locus_exponent": "l",
+    "constraint_alpha": "α",
+    "constraint_exponent": "k",
+    "ramberg_osgood.alpha": "α",
+    "ramberg_osgood.n": "n",
+    "t_stress": "T",
+    "critical_t_stress": "T",
+    "stress_intensity_ii": "KII",
+    "stress_intensity_iii": "KIII",
 }
 _UNITS = {
     "mm": ("critical_distance",),
     "MPa": (
-        *("youngs_modulus", "yield_stress", "tensile_strength", "inherent_strength", "proportional_limit"),
-        *("reference_stress", "nominal_stress", "t_stress", "critical_t_stress"),
+        "youngs_modulus",
+        "yield_stress",
+        "tensile_strength",
+        "inherent_strength",
+        "proportional_limit",
+        "reference_stress",
+        "nominal_stress",
+        "t_stress",
+        "critical_t_stress",
     ),
     "MPa√m": ("toughness", "stress_intensity", "stress_intensity_ii", "stress_intensity_iii"),
     "kJ/m²": ("toughness_j",),
@@ -47,7 +74,7 @@ def inputs(request: Request) -> Table:
     units |= field_units(request.case.specimen)
     units["limit_load"] = LOAD_UNITS.get(str(request.case.leading_load), "")
     rows: list[list[object]] = []
-    for key, value, origin in _values(request):
+    for key, value, origin in [*_case_inputs(request), *_material_inputs(request)]:
         if key in request.distributions:
             origin = f"mean of: {request.distributions[key]}"
         if isinstance(value, float):
@@ -56,28 +83,36 @@ def inputs(request: Request) -> Table:
     return Table("Inputs", ["key", "symbol", "value", "from"], rows)
 
 
-def _values(request: Request) -> Iterator[tuple[str, object, str]]:
-    case, keys, origins = request.case, request.keys, request.material.origins
+def _case_inputs(request: Request) -> Iterator[tuple[str, object, str]]:
+    """Each key, with its value and where that came from if not from the study."""
+    case, keys = request.case, request.keys
 
     def origin(key: str) -> str:
+        if key in keys.model_fields_set:
+            return ""
         from_model = key in ("geometry", "stress_intensity", "limit_load", *vars(case.specimen))
-        return "" if key in keys.model_fields_set else f"model {keys.model}" if keys.model and from_model else "default"
+        return f"model {keys.model}" if keys.model and from_model else "default"
 
     yield "geometry", kind_of(case.specimen).name, origin("geometry")
-    for key, value in [*vars(case.specimen).items(), *((key, getattr(case, key)) for key in CaseKeys.model_fields)]:
+    choices = {key: getattr(case, key) for key in CaseKeys.model_fields}
+    for key, value in (vars(case.specimen) | choices).items():
         if value is not None and (key != "plastic_zone" or case.line == "epri"):
             yield key, value, origin(key)
+
+
+def _material_inputs(request: Request) -> Iterator[tuple[str, object, str]]:
+    material, origins = request.case.material, request.material.origins
     yield "material", request.material_name, ""
     for key in (each.name for each in fields(Material)):
-        value = getattr(case.material, key)
+        value = getattr(material, key)
         if isinstance(value, FlowCurve):
             yield key, f"{len(value.true_stress)} rows, up to {value.true_stress[-1]:.4g} MPa", origins.get(key, "")
         elif key == "ramberg_osgood" and value:
             yield from ((f"{key}.{name}", each, origins.get(f"{key}.{name}", "")) for name, each in vars(value).items())
         elif value is not None:
             yield key, value, origins.get(key, "")
-        elif key in ("yield_stress", "tensile_strength") and case.material.flow_curve:
-            yield key, float(case.material.strength("yield" if key == "yield_stress" else "ultimate")), "flow_curve"
+        elif key in ("yield_stress", "tensile_strength") and material.flow_curve:
+            yield key, float(material.strength("yield" if key == "yield_stress" else "ultimate")), "flow_curve"
 
 
 def steps(outcome: Outcome) -> Table:

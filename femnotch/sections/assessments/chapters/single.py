@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from femnotch.assessment import Assessment
 from femnotch.report.blocks import Block, Chapter, Heading, Table
 from femnotch.report.chart import BLACK, GREY, Series, chart
 from femnotch.sections.assessments.chapters import sheet
@@ -13,11 +14,18 @@ from femnotch.sections.assessments.outcome import NotchSizes, Outcome
 
 def assessment(outcome: Outcome) -> Chapter:
     blocks: list[Block] = [" ".join([answer(outcome), *_remarks(outcome)])]
-    blocks += [*(f"Warning: {text}" for text in outcome.warnings if text not in outcome.conditions), _diagram(outcome)]
+    blocks += [f"Warning: {text}" for text in outcome.warnings if text not in outcome.conditions]
+    blocks.append(_diagram(outcome))
     if outcome.sizes:
-        blocks.append(_notch_size(outcome, outcome.sizes))
-    blocks += [*_scatter(outcome), Heading("Calculation sheet"), sheet.inputs(outcome.request), sheet.steps(outcome)]
-    return Chapter(outcome.request.name, [*blocks, sheet.sources(outcome)])
+        blocks.append(_notch_size_chart(outcome, outcome.sizes))
+    blocks += _scatter_blocks(outcome)
+    blocks += [
+        Heading("Calculation sheet"),
+        sheet.inputs(outcome.request),
+        sheet.steps(outcome),
+        sheet.sources(outcome),
+    ]
+    return Chapter(outcome.request.name, blocks)
 
 
 def _remarks(outcome: Outcome) -> Iterator[str]:
@@ -53,28 +61,31 @@ def _diagram(outcome: Outcome) -> Block:
     case, result = outcome.request.case, outcome.result
     # Points just either side of yield, where a line may drop, and one past the end, where it does.
     lr = np.union1d(np.linspace(0, result.end, 240), np.array([1 - 1e-9, 1]) * min(result.yield_lr, result.end))
-    lr = lr if result.end < result.cut_off else np.append(lr, result.end * (1 + 1e-9))
+    if result.end >= result.cut_off:
+        lr = np.append(lr, result.end * (1 + 1e-9))
     line, plain = result.line(lr), result.plain_line(lr)
     series = [Series(LINES[case.line], lr, plain, "line", BLACK)]
     if not np.allclose(line, plain):
         series.append(Series("with the constraint correction", lr, line, "line", 2))
-    for found, label, colour in (
-        (outcome.as_crack and outcome.as_crack.result, "as a crack", 1),
-        (result, "assessment point", 0),
-    ):
-        if found:
-            along = np.linspace(0, max(found.lr, found.lr_at_failure), 40)
-            series.append(Series("" if colour else "loading ray", along, found.path(along), "dashed", colour))
-            if not found.lower_bound:
-                failure = found.lr_at_failure, found.kr_at_failure
-                series.append(Series("" if colour else "failure", *failure, "crosses", colour))
-            series.append(Series(label, found.lr, found.kr, "rings" if colour else "dots", colour))
+    if outcome.as_crack:
+        series += _loading_ray(outcome.as_crack.result, "as a crack", leading=False)
+    series += _loading_ray(result, "assessment point", leading=True)
     caption = f"Failure assessment diagram: Kr = {result.kr:.4g}, Lr = {result.lr:.4g}. "
     caption += "The point is that of the means." if outcome.scatter else "Inside the line is acceptable."
     return chart(caption, f"Lr = reference stress / {case.lr_basis} stress", "Kr = K / toughness", series)
 
 
-def _notch_size(outcome: Outcome, sizes: NotchSizes) -> Block:
+def _loading_ray(result: Assessment, label: str, leading: bool) -> Iterator[Series]:
+    """The ray, where it fails, and the point. Only the `leading` one names all three in the legend."""
+    colour = 0 if leading else 1
+    lr = np.linspace(0, max(result.lr, result.lr_at_failure), 40)
+    yield Series("loading ray" if leading else "", lr, result.path(lr), "dashed", colour)
+    if not result.lower_bound:
+        yield Series("failure" if leading else "", result.lr_at_failure, result.kr_at_failure, "crosses", colour)
+    yield Series(label, result.lr, result.kr, "dots" if leading else "rings", colour)
+
+
+def _notch_size_chart(outcome: Outcome, sizes: NotchSizes) -> Block:
     case = outcome.request.case
     assert case.handbook
     (word, unit, scale), key = load_unit(case), case.handbook.notch_key
@@ -92,7 +103,7 @@ def _notch_size(outcome: Outcome, sizes: NotchSizes) -> Block:
     )
 
 
-def _scatter(outcome: Outcome) -> Iterator[Block]:
+def _scatter_blocks(outcome: Outcome) -> Iterator[Block]:
     if not (found := outcome.scatter):
         return
     case, summary, (low, high) = outcome.request.case, outcome.summary()["scatter"], found.interval
@@ -115,10 +126,10 @@ def _scatter(outcome: Outcome) -> Iterator[Block]:
         ["input", "distribution", "share"],
         shares,
     )
-    chance = np.geomspace(10 / found.samples, 0.99, 120)
+    probability = np.geomspace(10 / found.samples, 0.99, 120)
     series = [
-        Series("samples", np.quantile(found.safety_factor, chance), chance),
-        Series("failure", 1, chance[[0, -1]], "dashed", GREY),
-        Series("target", np.quantile(found.safety_factor, chance[[0, -1]]), outcome.verdict.target, "dotted", 1),
+        Series("samples", np.quantile(found.safety_factor, probability), probability),
+        Series("failure", 1, probability[[0, -1]], "dashed", GREY),
+        Series("target", np.quantile(found.safety_factor, probability[[0, -1]]), outcome.verdict.target, "dotted", 1),
     ]
     yield chart("Distribution of the safety factor.", "Safety factor", "Probability of a lower one", series, log_y=True)

@@ -37,6 +37,7 @@ def load_text(case: Case, load: Values | None) -> str | None:
 
 
 def figures(value: Values, count: int = 4) -> str:
+    """To `count` significant figures, but a large number in full with separators."""
     value = float(value)
     return f"{value:,.0f}" if 10**count <= abs(value) < 1e12 else f"{value:.{count}g}"
 
@@ -53,20 +54,24 @@ def verdict(outcome: Outcome) -> str:
 
 
 def answer(outcome: Outcome) -> str:
+    """The verdict with its margin and conditions, for the top of the page."""
     case = outcome.request.case
     at = f" at {load_text(case, case.loads[case.leading_load])}" if case.leading_load else ""
     lead = f"{outcome.request.name} is {verdict(outcome)}{at}:"
     if outcome.scatter:
-        sentences = [f"{lead} {_chance(outcome, outcome.scatter)}", f"At the means: {_margin(outcome)}"]
+        sentences = [
+            f"{lead} {_probability_sentence(outcome, outcome.scatter)}",
+            f"At the means: {_margin_sentence(outcome)}",
+        ]
     else:
-        sentences = [f"{lead} {_margin(outcome)}"]
+        sentences = [f"{lead} {_margin_sentence(outcome)}"]
     sentences += outcome.conditions
     if set(outcome.warnings) - set(outcome.conditions):
         sentences.append("See the warnings.")
     return " ".join(sentences)
 
 
-def _margin(outcome: Outcome) -> str:
+def _margin_sentence(outcome: Outcome) -> str:
     result, case = outcome.result, outcome.request.case
     least = "at least " if result.lower_bound else ""
     text = f"safety factor {least}{factor_text(result.safety_factor)}"
@@ -75,11 +80,13 @@ def _margin(outcome: Outcome) -> str:
     return text + ("." if result.lower_bound else f", by {FAILURES[str(result.zone)]}.")
 
 
-def _chance(outcome: Outcome, found: Scatter) -> str:
+def _probability_sentence(outcome: Outcome, found: Scatter) -> str:
     case, factor = outcome.request.case, outcome.verdict.factor_at_target
-    chance = f"{found.failure_probability:.3g} ± {found.standard_error:.1g}"
-    chance = chance if found.failure_probability else f"below {found.interval[1]:.1g}"
-    text = f"the failure probability is {chance}, against a target of {outcome.verdict.target:g}"
+    if found.failure_probability:
+        probability = f"{found.failure_probability:.3g} ± {found.standard_error:.1g}"
+    else:
+        probability = f"below {found.interval[1]:.1g}"
+    text = f"the failure probability is {probability}, against a target of {outcome.verdict.target:g}"
     if factor and case.leading_load:
         text += f", which it reaches at {load_text(case, factor * case.loads[case.leading_load])}"
     name, share = next(iter(found.importance.items()))

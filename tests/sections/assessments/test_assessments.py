@@ -1,39 +1,22 @@
-"""The analytical sections, from a study file to the summary and the page."""
+"""[assessments.NAME], from a study file to the summary and the page."""
 
 import json
-import re
 import subprocess
 import sys
-from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
 from femnotch.files.tables import write_table
+from tests.sections.analytical import ALLOY, STUDIES, page, refusal, section
 
-STUDIES = Path(__file__).parents[2] / "studies"
-ALLOY = {"youngs_modulus": 70750, "poisson_ratio": 0.33, "yield_stress": 215, "tensile_strength": 264}
-ALLOY |= {"toughness": 55.6, "critical_distance": 0.124}
 TUBE = {"geometry": "tube", "outer_diameter": 312, "thickness": 6, "notch_length": 27.2, "notch_radius": 0.8}
 TUBE |= {"lever_arm": 1451, "load": 50_000}
 NO_TUBE = dict.fromkeys(TUBE)
 
 
-def section(project, title, keys):
-    return project.model("x", **keys).replace("models.x", title)
-
-
 def study(project, material=(), **keys):
     return section(project, "materials.al", ALLOY | dict(material)), section(project, "assessments.A", TUBE | keys)
-
-
-def page(project):
-    """The page's text. Every figure must be well-formed and have no coordinate that is not a number."""
-    text = (project.results / "report.html").read_text(encoding="utf-8")
-    for figure in re.findall("<svg.*?</svg>", text, re.S):
-        assert not any(re.search("nan|inf", part.get("d", "")) for part in ElementTree.fromstring(figure).iter())
-    return text
 
 
 def shipped(project, name):
@@ -157,40 +140,6 @@ def test_a_plateau_that_is_not_declared_warns(project):
     assert project.run(*study(project, material | {"yield_plateau": True}))["warnings"] == []
 
 
-def test_curves_fits_and_records(project):
-    r, travel, stress = np.linspace(0, 3, 100), np.linspace(0, 1, 50), np.linspace(1, 300, 200)
-    opening = 900 * np.exp(-np.arctan(4 * (r - 0.7)))
-    write_table("c.csv", {"distance_mm": r, "opening_stress_MPa": opening, "forward_stress_MPa": opening - 80})
-    x, y = (each.ravel() for each in np.meshgrid(np.linspace(0, 2, 30), np.linspace(-2, 2, 41)))
-    field = {"stress_xx_MPa": 0, "stress_yy_MPa": 100, "stress_xy_MPa": -100, "volume_mm3": 1}
-    write_table("f.csv", {"x_mm": x, "y_mm": y} | {name: value + 0 * x for name, value in field.items()})
-    write_table("t.csv", {"t_stress_MPa": [-300, 0], "toughness_MPa_sqrt_m": [98, 77.3]})
-    depth = np.repeat([8.0, 10, 12], 50)
-    records = {"displacement_mm": np.tile(travel, 3), "load_N": 4 * (20 - depth) ** 2 * np.tile(travel, 3)}
-    write_table("r.csv", {"notch_depth_mm": depth} | records)
-    strain = (stress + 2 * 215 * (stress / 215) ** 10) / 70750
-    write_table("s.csv", {"engineering_strain": np.expm1(strain), "engineering_stress_MPa": stress / np.exp(strain)})
-    summary = project.run(
-        section(project, "materials.al", ALLOY | {"ramberg_osgood": {"curve": "s.csv"}}),
-        section(project, "volumetric.v", {"curve": "c.csv", "field": "f.csv", "weight": "point", "definition": "pi"}),
-        section(project, "toughness_fits.t", {"tests": "t.csv", "against": "t-stress"}),
-        section(project, "toughness_fits.r", {"tests": STUDIES / "pvc_notch_toughness.csv"}),
-        section(project, "multi_specimen.m", {"records": "r.csv", "thickness": 2, "geometry": "sent", "width": 20}),
-        report=True,
-    )
-    found = summary["volumetric"]["v"]
-    assert found["notch_stress_intensity"] == pytest.approx(900 * np.sqrt(np.pi * 7e-4), rel=0.03)
-    assert (found["t_stress_MPa"], found["t_stress_extrapolated_MPa"]) == pytest.approx((-80, -80))
-    assert found["process_volume_stress_MPa"] == pytest.approx(100)
-    assert (found["worst_direction_degrees"], found["worst_direction_stress_MPa"]) == pytest.approx(
-        (31.7, 161.8), abs=0.3
-    )
-    assert summary["toughness_fits"]["t"]["constraint_slope_sqrt_m"] == pytest.approx(-0.069)
-    assert np.array(summary["multi_specimen"]["m"]["j_kJ_m2"])[:, -1] == pytest.approx([24, 20, 16])
-    assert summary["materials"]["al"]["ramberg_osgood"] == pytest.approx({"alpha": 2, "n": 10})
-    assert "σeff·(πX)^α" in page(project)
-
-
 def test_option_3_comes_from_the_model_and_ends_with_it(project):
     def assessed(name, material):
         keys = {"model": "bar", "line": "option-3", "load": 5000, "notch_correction": "none", "material": material}
@@ -308,3 +257,18 @@ def test_epris_line_does_not_go_with_a_model(project):
     keys = NO_TUBE | {"model": "bar", "load": 5000, "line": "epri"}
     project.run(project.steel, project.bar(), section(project, "assessments.A", keys), status=2)
     assert "Remove model" in project.output
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ('[assessments.a]\nmodel = "bar"\nload = 9\nvolumetric = "v"', "no section volumetric.v"),
+        (
+            '[volumetric.v]\nmodel = "bar"\n[assessments.a]\nmodel = "bar"\nload = 9\nvolumetric = "v"',
+            "already allowed",
+        ),
+        ('[assessments.a]\nmodel = "bar"\nload = 9\nmodel_t_stress = true\nt_stress = 5', "gives T"),
+    ],
+)
+def test_what_a_model_cannot_give_is_refused_before_any_solve(project, table, words):
+    assert words in refusal(project, table)
