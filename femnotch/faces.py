@@ -11,6 +11,7 @@ from femnotch.mesh import Mesh
 
 # A face that is this small beside its element's largest has no size, but for a deck's rounding.
 _NO_SIZE = 1e-9
+_TRIANGLES = [[0, 4, 7], [1, 5, 4], [2, 6, 5], [3, 7, 6], [4, 5, 6], [4, 6, 7]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +65,17 @@ def outer_faces(mesh: Mesh) -> Faces:
     order = np.lexsort(corners.T)
     differs = np.concatenate([[True], np.diff(corners[order], axis=0).any(axis=1), [True]])
     return faces.part(np.sort(order[differs[:-1] & differs[1:]]))
+
+
+def as_quadratic(faces: Integers) -> Integers:
+    """A solid's faces with eight nodes each. In a linear face the corners stand in for the mid-side nodes."""
+    return np.tile(faces, 2)[:, :8]
+
+
+def triangles_of(faces: Integers) -> Integers:
+    """A solid's faces cut into triangles (triangles, 3) between their nodes."""
+    triangles = as_quadratic(faces)[:, _TRIANGLES].reshape(-1, 3)
+    return triangles[np.all(triangles != np.roll(triangles, 1, axis=1), axis=1)]
 
 
 def face_sizes(points: Floats, faces: Integers) -> Floats:

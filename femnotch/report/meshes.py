@@ -1,6 +1,7 @@
 """Pictures of meshes and of the fields on them, drawn with no display."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,32 +11,40 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
 
 from femnotch.arrays import Floats, Integers
-from femnotch.faces import outer_faces
+from femnotch.faces import as_quadratic, outer_faces, triangles_of
 from femnotch.mesh import Mesh
 
-_RIM = [0, 4, 1, 5, 2, 6, 3, 7]
-_TRIANGLES = [[0, 4, 7], [1, 5, 4], [2, 6, 5], [3, 7, 6], [4, 5, 6], [4, 6, 7]]
+# Everything is drawn as facets: four corners and four mid-side nodes, of which some may repeat. This is their outline.
+_OUTLINE = [0, 4, 1, 5, 2, 6, 3, 7]
 _FILL = np.array([0.80, 0.88, 0.95])
 # How far a point moves across and up the page for each mm of depth.
 _OBLIQUE = np.array([-0.55, 0.35])
-_CLOSE_UP_CELLS = 14
+_CLOSE_UP_ELEMENTS = 14
 
 
 def mesh_figure(mesh: Mesh) -> Figure:
-    """The whole model and, if it has a ROOT set, the cells round the root on the mid-plane."""
+    """A matplotlib figure of the whole model and, if it has a set ROOT, of the elements round it on the mid-plane.
+
+    >>> import skfem
+    >>> mesh_figure(Mesh.from_skfem(skfem.MeshHex().refined(1), "C3D8")).axes[0].get_title()
+    '8 elements, 81 degrees of freedom'
+    """
     flat = unrolled_wall(mesh) or mesh
     figure, section = Figure(figsize=(10, 3.4)), _section(flat)
     close_up = len(section) > 0 and len(mesh.node_sets.get("ROOT", ())) > 0
     whole = figure.add_axes((0.07, 0.14, 0.53 if close_up else 0.9, 0.77))
-    # A tube is seen from its side, with the notch on top.
-    _draw_whole(whole, mesh if flat is mesh else Mesh(mesh.points[:, ::-1] * (1, 1, -1), mesh.cells))
-    whole.set_ylabel(whole.get_ylabel() if flat is mesh else "z (mm)")
-    whole.set_title(f"{len(mesh.cells):,} cells, {mesh.dofs:,} unknowns", fontsize=10)
+    if flat is mesh:
+        _draw_whole(whole, mesh)
+    else:
+        # A tube is seen from its side, with the notch on top.
+        _draw_whole(whole, replace(mesh, points=mesh.points[:, ::-1] * (1, 1, -1)))
+        whole.set_ylabel("z (mm)")
+    whole.set_title(f"{len(mesh.cells):,} elements, {mesh.dofs:,} degrees of freedom", fontsize=10)
     if close_up:
         points, axes = flat.points[:, :2], figure.add_axes((0.675, 0.14, 0.315, 0.77))
-        root, reach = _root(flat, points, section)
-        _draw_cells(axes, points[section[:, _RIM]], _FILL)
-        _frame(axes, _window(points, root, reach))
+        root, reach = _root_and_reach(flat, points, section)
+        _draw_facets(axes, points[section[:, _OUTLINE]], _FILL)
+        _set_window(axes, _window(points, root, reach))
         axes.set_title("The root" if flat is mesh else "The root, on the unrolled mid-wall", fontsize=10)
     return figure
 
@@ -50,16 +59,19 @@ def unrolled_wall(mesh: Mesh) -> Mesh | None:
 
 
 def field_figure(mesh: Mesh, displacement: Floats, fields: Mapping[str, Floats], reach: float | None = None) -> Figure:
-    """Contours of nodal values on the deformed mid-plane: a column for each field, whose label gives its unit.
+    """Contour plots on the deformed mid-plane. Each panel has its own scale, and an arrow where values pass its end.
 
-    The first row shows `reach` mm round the root, by default the whole ligament; the second is a close-up.
-    A mesh with no ROOT set is shown whole. Each panel has its own scale, and an arrow where values pass its end.
+    Args:
+        mesh: one with no set ROOT is shown whole.
+        displacement: at the nodes, in mm.
+        fields: values at the nodes, by a label that gives their unit. Each gets a column.
+        reach: how many mm round the root the first row shows; by default the whole ligament. The second is a close-up.
     """
     section = _section(mesh)
     points = (mesh.points + np.reshape(displacement, mesh.points.shape))[:, :2]
     windows = [np.array([points.min(axis=0), points.max(axis=0)])]
     if len(section) and len(mesh.node_sets.get("ROOT", ())):
-        root, close = _root(mesh, points, section)
+        root, close = _root_and_reach(mesh, points, section)
         ligament = points[mesh.node_sets.get("LIGAMENT", section.ravel())]
         reach = reach or 1.15 * float(np.linalg.norm(ligament - root, axis=1).max())
         windows = [_window(points, root, reach), _window(points, root, min(close, reach / 3))]
@@ -76,33 +88,47 @@ def field_figure(mesh: Mesh, displacement: Floats, fields: Mapping[str, Floats],
             box = ((column + 0.14) / columns, (rows - row - 0.82) / rows, 0.66 / columns, 0.77 / rows)
             axes = figure.add_axes(box)
             _draw_field(axes, points, seen, np.asarray(values, float), label, whole_range=row == rows - 1)
-            _frame(axes, window)
+            _set_window(axes, window)
     return figure
 
 
 def _section(mesh: Mesh) -> Integers:
-    """The quadrilaterals of a plane mesh, or the faces at the z of MIDPLANE, or else at the least z."""
+    """The facets of a plane mesh, or of a solid those at the z of MIDPLANE, or else at the least z."""
     if mesh.dimension == 2:
-        return mesh.cells
-    z, faces = mesh.points[:, 2], _faces(mesh)
-    for level in (*z[mesh.node_sets.get("MIDPLANE", [])][:1], z[faces].min()):
-        if (flat := np.all(abs(z[faces] - level) <= 1e-6 * np.ptp(z), axis=1)).any():
-            break
-    return faces[flat]
+        return _facets(mesh)
+    z, faces = mesh.points[:, 2], _facets(mesh)
+
+    def faces_at(level: float) -> Integers:
+        return faces[np.all(abs(z[faces] - level) <= 1e-6 * np.ptp(z), axis=1)]
+
+    middle = z[mesh.node_sets.get("MIDPLANE", [])]
+    if middle.size and len(on_middle := faces_at(middle[0])):
+        return on_middle
+    return faces_at(z[faces].min())
 
 
-def _faces(mesh: Mesh) -> Integers:
-    """The outer faces with 8 nodes each. Where there are no mid-side nodes, the corners stand in for them."""
-    return np.tile(outer_faces(mesh).nodes, 1 + mesh.linear)
+def _facets(mesh: Mesh) -> Integers:
+    """The outer faces of a solid, or the elements of a plane mesh."""
+    if mesh.dimension == 3:
+        return as_quadratic(outer_faces(mesh).nodes)
+    facets = np.zeros((len(mesh.cells), len(_OUTLINE)), int)
+    for block in mesh.blocks:
+        kind = block.element_type
+        corners, middles = kind.faces[:, 0], kind.faces[:, 2 if kind.order == 2 else 0]
+        # A triangle gets a fourth side of no length, at its first corner.
+        missing = (0, 4 - len(corners))
+        order = [np.pad(nodes, missing, constant_values=corners[0]) for nodes in (corners, middles)]
+        facets[block.elements] = block.cells[:, np.concatenate(order)]
+    return facets
 
 
-def _root(mesh: Mesh, points: Floats, section: Integers) -> tuple[Floats, float]:
-    """Where the root meets the section, and a distance that shows the cells round it."""
+def _root_and_reach(mesh: Mesh, points: Floats, section: Integers) -> tuple[Floats, float]:
+    """Where the root meets the section, and a distance that shows the elements round it."""
     nodes = np.unique(section)
     front = mesh.points[mesh.nodes("ROOT")]
     node = nodes[np.linalg.norm(mesh.points[nodes, None] - front, axis=2).min(axis=1).argmin()]
     touching = section[np.any(section == node, axis=1)]
-    return points[node], _CLOSE_UP_CELLS * float(np.ptp(points[touching], axis=1).max())
+    return points[node], _CLOSE_UP_ELEMENTS * float(np.ptp(points[touching], axis=1).max())
 
 
 def _window(points: Floats, centre: Floats, reach: float) -> Floats:
@@ -110,14 +136,14 @@ def _window(points: Floats, centre: Floats, reach: float) -> Floats:
     return np.clip([centre - reach, centre + reach], points.min(axis=0), points.max(axis=0))
 
 
-def _frame(axes: Axes, window: Floats) -> None:
+def _set_window(axes: Axes, window: Floats) -> None:
     axes.set(xlim=window[:, 0], ylim=window[:, 1], xlabel="x (mm)", ylabel="y (mm)", aspect="equal")
     axes.locator_params(nbins=4)
     axes.ticklabel_format(useOffset=False)
 
 
-def _draw_cells(axes: Axes, rims: Floats, colours: Floats) -> None:
-    axes.add_collection(PolyCollection(rims, facecolors=colours, edgecolors="0.15", linewidths=0.35))  # type: ignore[arg-type]
+def _draw_facets(axes: Axes, outlines: Floats, colours: Floats) -> None:
+    axes.add_collection(PolyCollection(outlines, facecolors=colours, edgecolors="0.15", linewidths=0.35))  # type: ignore[arg-type]
 
 
 def _draw_whole(axes: Axes, mesh: Mesh) -> None:
@@ -125,29 +151,28 @@ def _draw_whole(axes: Axes, mesh: Mesh) -> None:
     across = int(np.ptp(mesh.points[:, 1]) > np.ptp(mesh.points[:, 0]))
     page = mesh.points[:, [across, 1 - across]]
     if mesh.dimension == 2:
-        _draw_cells(axes, page[mesh.cells[:, _RIM]], _FILL)
+        _draw_facets(axes, page[_facets(mesh)[:, _OUTLINE]], _FILL)
     else:
         # Depth runs whichever way along z keeps the picture from being a mirror image.
         depth = mesh.points[:, 2] * (1 if across else -1)
         view = np.column_stack([page, depth - depth.min()])
-        faces = view[_faces(mesh)]
+        faces = view[_facets(mesh)]
         inward = np.cross(faces[:, 2] - faces[:, 0], faces[:, 3] - faces[:, 1])
         inward /= np.maximum(np.linalg.norm(inward, axis=1, keepdims=True), 1e-300)
         # Far faces are painted first, and those that look away not at all.
         order = np.argsort(-faces[:, :, 2].mean(axis=1))
         order = order[inward[order] @ [*-_OBLIQUE, 1] > 0]
-        rims = faces[order][:, _RIM]
+        outlines = faces[order][:, _OUTLINE]
         light = np.clip(0.62 + inward[order] @ [0.12, -0.25, 0.38], 0.4, 1)
-        _draw_cells(axes, rims[..., :2] + rims[..., 2:] * _OBLIQUE, light[:, None] * _FILL)
+        _draw_facets(axes, outlines[..., :2] + outlines[..., 2:] * _OBLIQUE, light[:, None] * _FILL)
     axes.autoscale_view()
     axes.set(xlabel=f"{'xy'[across]} (mm)", ylabel=f"{'yx'[across]} (mm)", aspect="equal")
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _draw_field(axes: Axes, points: Floats, cells: Integers, values: Floats, label: str, whole_range: bool) -> None:
+def _draw_field(axes: Axes, points: Floats, facets: Integers, values: Floats, label: str, whole_range: bool) -> None:
     """Unless `whole_range`, the scale leaves out the highest 0.5 % of the area, where the root would take it all."""
-    triangles = cells[:, _TRIANGLES].reshape(-1, 3)
-    triangles = triangles[np.all(triangles != np.roll(triangles, 1, axis=1), axis=1)]
+    triangles = triangles_of(facets)
     triangles = triangles[np.isfinite(values[triangles]).all(axis=1)]
     if not len(triangles):
         return

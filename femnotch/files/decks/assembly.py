@@ -9,8 +9,8 @@ from femnotch.errors import suggest
 from femnotch.files.decks.cards import MAX_LABEL, Card, Instance
 
 MAX_INSTANCES = 1000
-_WITHIN = {"PART": (), "ASSEMBLY": (), "INSTANCE": ("ASSEMBLY",)}
-_OF_A_PART = ("NODE", "ELEMENT", "NSET", "ELSET", "SOLID SECTION", "SYSTEM", "SURFACE")
+_ENCLOSED_BY = {"PART": (), "ASSEMBLY": (), "INSTANCE": ("ASSEMBLY",)}
+_PART_KEYWORDS = ("NODE", "ELEMENT", "NSET", "ELSET", "SOLID SECTION", "SYSTEM", "SURFACE")
 
 
 def flatten(cards: list[Card]) -> tuple[list[Card], dict[str, Instance]]:
@@ -21,8 +21,8 @@ def flatten(cards: list[Card]) -> tuple[list[Card], dict[str, Instance]]:
     opened: list[Card] = []
     for card in cards:
         inside = tuple(each.keyword for each in opened)
-        if card.keyword in _WITHIN:
-            if inside != _WITHIN[card.keyword]:
+        if card.keyword in _ENCLOSED_BY:
+            if inside != _ENCLOSED_BY[card.keyword]:
                 raise card.error(f"*{card.keyword} is out of place. Close parts first; put instances in *ASSEMBLY.")
             opened.append(card)
             if card.keyword != "ASSEMBLY" and card.name("NAME") in (parts if card.keyword == "PART" else instances):
@@ -34,15 +34,16 @@ def flatten(cards: list[Card]) -> tuple[list[Card], dict[str, Instance]]:
                     raise card.error(f"the part '{part}' is not defined. {suggest(part, parts)}")
                 if len(instances) == MAX_INSTANCES:
                     raise card.error(f"there are more than {MAX_INSTANCES} instances. Merge them.")
-                instance = Instance(card.name("NAME"), (len(instances) + 1) * (MAX_LABEL + 1), *_placement(card))
+                rotation, translation = _placement(card)
+                instance = Instance(card.name("NAME"), (len(instances) + 1) * (MAX_LABEL + 1), rotation, translation)
                 instances[instance.name] = instance
                 flat += [replace(each, instance=instance) for each in parts[part]]
-        elif card.keyword.removeprefix("END ") in _WITHIN:
+        elif card.keyword.removeprefix("END ") in _ENCLOSED_BY:
             if inside[-1:] != (card.keyword.removeprefix("END "),):
                 raise card.error(f"*{card.keyword} closes nothing. Check the lines above it.")
             opened.pop()
         elif inside[-1:] in (("PART",), ("INSTANCE",)):
-            if card.keyword not in _OF_A_PART:
+            if card.keyword not in _PART_KEYWORDS:
                 raise card.error(f"*{card.keyword} cannot stand here. Add *END {inside[-1]} above it.")
             if inside == ("PART",):
                 parts[opened[0].name("NAME")].append(card)
@@ -54,32 +55,33 @@ def flatten(cards: list[Card]) -> tuple[list[Card], dict[str, Instance]]:
             flat.append(replace(card, instance=instances[name]))
         else:
             flat.append(card)
-    for card in opened[-1:]:
-        raise card.error(f"*{card.keyword} is never closed. Add *END {card.keyword}.")
+    if opened:
+        unclosed = opened[-1]
+        raise unclosed.error(f"*{unclosed.keyword} is never closed. Add *END {unclosed.keyword}.")
     return flat, instances
 
 
 def _placement(card: Card) -> tuple[Floats, Floats]:
-    """The matrix and shift of x' = R·x + t. Abaqus translates first, then turns about the axis from a to b."""
+    """R and t of x' = R·x + t. Abaqus translates first, then rotates about the axis from a to b."""
     rows = card.table("x, y, z, axis end x, axis end y, axis end z, angle in degrees")
     if len(rows) > 2 or np.any(rows[:1, 3:]):
         raise card.error("*INSTANCE takes a line x, y, z, and then a line with two points of an axis and an angle.", 0)
-    shift = rows[0, :3] if len(rows) else np.zeros(3)
+    translation = rows[0, :3] if len(rows) else np.zeros(3)
     if len(rows) < 2:
-        return np.eye(3), shift
+        return np.eye(3), translation
     start, axis, angle = rows[1, :3], rows[1, 3:6] - rows[1, :3], np.radians(rows[1, 6])
     if not axis.any():
         raise card.error("the two points of the axis are the same. Give two different ones.", 1)
     cross = np.cross(np.eye(3), axis / np.linalg.norm(axis))
-    turn = np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross
+    rotation = np.eye(3) + np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross
     # CAE writes a right angle as 89.9999990194245 or so, which would tilt every plane of symmetry.
-    if np.abs(turn - turn.round()).max() < 1e-6:
-        turn = turn.round()
-    return turn, turn @ (shift - start) + start
+    if np.abs(rotation - rotation.round()).max() < 1e-6:
+        rotation = rotation.round()
+    return rotation, rotation @ (translation - start) + start
 
 
 def local_system(card: Card) -> tuple[Floats, Floats]:
-    """The matrix and shift of a *SYSTEM: its origin, a point on its x axis, and a point in its x-y plane."""
+    """R and t of a *SYSTEM: its origin, a point on its x axis, and a point in its x-y plane."""
     rows = card.table("origin x, origin y, origin z, x, y, z")
     counts = card.numbers()[1]
     if not len(rows) or (counts[0] <= 3 and len(rows) == 1):

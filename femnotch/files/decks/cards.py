@@ -28,12 +28,12 @@ _PADDING = " \t,\f\x1a"
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """A part's copy at x' = turn·x + shift. `offset` is added to its node and element numbers, to keep them apart."""
+    """A part's copy at rotation·x + translation. `offset` is added to its labels, to keep them apart."""
 
     name: str
     offset: int
-    turn: Floats
-    shift: Floats
+    rotation: Floats
+    translation: Floats
 
 
 @dataclass(eq=False)
@@ -64,6 +64,7 @@ class Card:
         return InputError(f"{places[row][0]}, line {places[row][1]}: {message}")
 
     def name(self, parameter: str) -> str:
+        """The value, in capitals, of a parameter that must be given."""
         if not self.parameters.get(parameter):
             raise self.error(f"*{self.keyword} needs the parameter {parameter}. Add ', {parameter}=...'.")
         return self.parameters[parameter].upper()
@@ -108,7 +109,9 @@ class Card:
         """The data as rows of the named columns, such as "stress, strain". Missing fields are zero."""
         values, counts = self.numbers()
         width = columns.count(",") + 1
-        for row in np.flatnonzero(counts > width)[:1]:
+        too_long = np.flatnonzero(counts > width)
+        if too_long.size:
+            row = too_long[0]
             raise self.error(f"*{self.keyword} has {counts[row]} fields here. Give at most: {columns}.", row)
         table = np.zeros((len(counts), width))
         table[np.arange(width) < counts[:, None]] = values
@@ -116,7 +119,9 @@ class Card:
 
     def labels(self, values: Floats, rows: Integers) -> Integers:
         """Fields that are node or element numbers; `rows` holds the row of each."""
-        for at in np.flatnonzero((values < 1) | (values > MAX_LABEL) | (values != np.rint(values)))[:1]:
+        invalid = np.flatnonzero((values < 1) | (values > MAX_LABEL) | (values != np.rint(values)))
+        if invalid.size:
+            at = invalid[0]
             raise self.error(
                 f"{values[at]:.12g} under *{self.keyword} is not a node or element number. "
                 f"Give a whole number from 1 to {MAX_LABEL}.",
@@ -131,8 +136,8 @@ def read_cards(path: Path) -> tuple[list[Card], list[Path]]:
     files = [path]
 
     def scan(file: Path, text: str, depth: int) -> None:
-        for line, head, data in _blocks(text):
-            card = _card(head, f"{file}, line {line}") if head else None
+        for line, head, data in _split_at_stars(text):
+            card = _keyword_card(head, f"{file}, line {line}") if head else None
             if card and card.keyword != "INCLUDE":
                 cards.append(card)
             if card and (card.keyword == "INCLUDE" or (card.keyword in READ and "INPUT" in card.parameters)):
@@ -159,7 +164,7 @@ def read_cards(path: Path) -> tuple[list[Card], list[Path]]:
     return cards, files
 
 
-def _blocks(text: str) -> Iterator[tuple[int, str, str]]:
+def _split_at_stars(text: str) -> Iterator[tuple[int, str, str]]:
     """Line number, keyword line (empty for a comment) and the text from its end to the next line with a star."""
     stars = [
         star for star in _STAR.finditer(text) if not text[text.rfind("\n", 0, star.start()) + 1 : star.start()].strip()
@@ -169,20 +174,23 @@ def _blocks(text: str) -> Iterator[tuple[int, str, str]]:
     line = 1 + text.count("\n", 0, starts[0])
     for star, end in zip(stars, starts[1:], strict=True):
         head, data = "" if star[0].startswith("**") else star[0], text[star.end() : end]
-        while head.rstrip().endswith(",") and _continues(head, following := data[1:].partition("\n")[0]):
+        while head.rstrip().endswith(","):
+            following = data[1:].partition("\n")[0]
+            if not _continues_keyword(head, following):
+                break
             head, data = f"{head}\n{following}", data[len(following) + 1 :]
         yield line, head, data
         line += text.count("\n", star.start(), end)
 
 
-def _continues(head: str, line: str) -> bool:
+def _continues_keyword(head: str, line: str) -> bool:
     """Whether a line after a trailing comma holds more parameters. CalculiX's users leave such commas before data."""
     if head.upper().replace(" ", "").startswith("*STEP,"):
         return bool(line.strip())
     return "=" in line or line.split(",")[0].strip().upper() in ("GENERATE", "INTERNAL", "UNSORTED", "DIRECT", "READ")
 
 
-def _card(head: str, place: str) -> Card:
+def _keyword_card(head: str, place: str) -> Card:
     written, _, rest = head[1:].partition(",")
     pairs = [text.partition("=") for text in _FIELD.findall(rest) if text.strip()]
     parameters = {"".join(name.upper().split()): value.strip().replace('"', "") for name, _, value in pairs}

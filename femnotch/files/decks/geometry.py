@@ -7,12 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from femnotch.arrays import Floats, Integers
+from femnotch.elements import ElementType, element_type
 from femnotch.errors import InputError, suggest
 from femnotch.files.decks.assembly import local_system
 from femnotch.files.decks.cards import MAX_LABEL, Card, Instance
-from femnotch.mesh import Mesh, gauss_points
-
-NODES_PER_ELEMENT = {"C3D20R": 20, "C3D8": 8, "CPE8R": 8, "CPS8R": 8}
+from femnotch.mesh import Mesh
 
 
 @dataclass(eq=False)
@@ -29,8 +28,9 @@ class Numbering:
     def __post_init__(self) -> None:
         self._order = np.argsort(self.labels, kind="stable")
         self._sorted = self.labels[self._order]
-        for at in self._order[1:][np.diff(self._sorted) == 0][:1]:
-            raise self.error(at, "is defined twice. Give each its own number.")
+        repeated = self._order[1:][np.diff(self._sorted) == 0]
+        if repeated.size:
+            raise self.error(repeated[0], "is defined twice. Give each its own number.")
         start = 0
         for card, rows in self.blocks:
             if (parameter := "NSET" if self.kind == "node" else "ELSET") in card.parameters:
@@ -43,6 +43,7 @@ class Numbering:
         return card.error(f"{self.called(self.labels[position])} {message}", row)
 
     def called(self, label: int) -> str:
+        """How a message names a label, such as "node 7 of PART-1"."""
         index, number = divmod(int(label), MAX_LABEL + 1)
         return f"{self.kind} {number}" + (f" of {list(self.instances)[index - 1]}" if index else "")
 
@@ -54,9 +55,12 @@ class Numbering:
         return float(number), self.instances[instance].offset if instance else 0
 
     def find(self, card: Card, values: Floats, rows: Integers, offsets: Integers | int = 0) -> Integers:
+        """The positions of the labels `values`, which stand in these rows of a card."""
         labels = card.labels(values, rows) + np.where(offsets, offsets - card.offset, 0)
         found = np.searchsorted(self._sorted, labels).clip(max=len(self._sorted) - 1)
-        for at in np.flatnonzero(self._sorted[found] != labels)[:1]:
+        missing = np.flatnonzero(self._sorted[found] != labels)
+        if missing.size:
+            at = missing[0]
             raise card.error(
                 f"{self.called(labels[at])} is not defined. Add it under *{self.kind.upper()} or mend the number.",
                 rows[at],
@@ -99,13 +103,13 @@ class Geometry:
     nodes: Numbering
     elements: Numbering
     kept: Integers
-    element_type: str
 
 
 def read_geometry(cards: list[Card], instances: dict[str, Instance]) -> Geometry:
     nodes, points = _read_nodes(cards, instances)
-    elements, cells = _read_elements([card for card in cards if card.keyword == "ELEMENT"], nodes)
-    kind = elements.blocks[0][0].name("TYPE")
+    element_cards = [card for card in cards if card.keyword == "ELEMENT"]
+    kind = element_type(element_cards[0].name("TYPE"))
+    elements, cells = _read_elements(element_cards, kind, nodes)
     for card in cards:
         if card.keyword == "ELSET":
             elements.add(card.defines("ELSET"), elements.listed(card))
@@ -118,21 +122,26 @@ def read_geometry(cards: list[Card], instances: dict[str, Instance]) -> Geometry
     used = np.zeros(len(points), bool)
     used[cells] = True
     kept = np.where(used, np.cumsum(used) - 1, -1)
-    if kind.startswith("CP"):
+    if kind.dimension == 2:
         off_plane = np.abs(points[:, 2] - points[cells[0, 0], 2]) > 1e-9 * np.ptp(points[used])
-        for at in np.flatnonzero(used & off_plane)[:1]:
-            raise nodes.error(at, "lies off the x-y plane of the other nodes. Plane elements need one z throughout.")
+        stray = np.flatnonzero(used & off_plane)
+        if stray.size:
+            raise nodes.error(
+                stray[0], "lies off the x-y plane of the other nodes. Plane elements need one z throughout."
+            )
         points = points[:, :2]
     sets = {name: kept[members[used[members]]] for name, members in nodes.sets.items()}
     # A part's set also goes by its short name, where no other has that.
     short = Counter(name.partition(".")[2] for name in sets if name.partition(".")[0] in instances)
     sets = {own: sets[name] for name in sets if short[own := name.partition(".")[2]] == 1} | sets
-    mesh = Mesh(points[used], kept[cells], sets)
-    for at in np.flatnonzero(~(_volumes(mesh) > 0).all(axis=1))[:1]:
+    mesh = Mesh(points[used], kept[cells], sets, kind.name)
+    inverted = _inverted_elements(mesh)
+    if inverted.size:
         raise elements.error(
-            at, "is inverted or flat: its Jacobian is not positive. Check its coordinates and the order of its nodes."
+            inverted[0],
+            "is inverted or flat: its Jacobian is not positive. Check its coordinates and the order of its nodes.",
         )
-    return Geometry(mesh, nodes, elements, kept, kind)
+    return Geometry(mesh, nodes, elements, kept)
 
 
 def _read_nodes(cards: list[Card], instances: dict[str, Instance]) -> tuple[Numbering, Floats]:
@@ -146,33 +155,43 @@ def _read_nodes(cards: list[Card], instances: dict[str, Instance]) -> tuple[Numb
             blocks.append((card, np.arange(len(table))))
             labels.append(card.labels(table[:, 0], blocks[-1][1]))
             points.append(table[:, 1:4])
-            placement = (card.instance.turn, card.instance.shift) if card.instance else None
-            for turn, shift in filter(None, (systems.get(card.instance), placement)):
-                points[-1] = points[-1] @ turn.T + shift
+            if card.instance in systems:
+                rotation, origin = systems[card.instance]
+                points[-1] = points[-1] @ rotation.T + origin
+            if card.instance:
+                points[-1] = points[-1] @ card.instance.rotation.T + card.instance.translation
     return Numbering("node", blocks, np.concatenate(labels), instances), np.concatenate(points)
 
 
-def _read_elements(cards: list[Card], nodes: Numbering) -> tuple[Numbering, Integers]:
-    kind = cards[0].name("TYPE")
-    width = NODES_PER_ELEMENT[kind] + 1
+def _read_elements(cards: list[Card], kind: ElementType, nodes: Numbering) -> tuple[Numbering, Integers]:
+    width = 1 + kind.node_count
     blocks, labels, cells = [], [], []
     for card in cards:
-        if card.name("TYPE") != kind:
-            raise card.error(f"{card.name('TYPE')} and {kind} elements cannot be mixed. Use one type.")
+        if card.name("TYPE") != kind.name:
+            raise card.error(f"{card.name('TYPE')} and {kind.name} elements cannot be mixed. Use one type.")
         values, counts = card.numbers()
         rows = np.repeat(np.arange(len(counts)), counts)
         # An element may run over several lines, but the next one must start a line.
         ends_line = np.zeros(len(values) + width, bool)
         ends_line[np.cumsum(counts)] = True
-        for at in np.flatnonzero(~ends_line[width::width])[:1] * width:
-            raise card.error(f"element {values[at]:.12g} does not have the {width - 1} nodes of a {kind}.", rows[at])
+        malformed = np.flatnonzero(~ends_line[width::width])
+        if malformed.size:
+            at = malformed[0] * width
+            raise card.error(
+                f"element {values[at]:.12g} does not have the {kind.node_count} nodes of a {kind.name}.", rows[at]
+            )
         first = np.arange(len(values)) % width == 0
         blocks.append((card, rows[first]))
         labels.append(card.labels(values[first], rows[first]))
-        cells.append(nodes.find(card, values[~first], rows[~first]).reshape(-1, width - 1))
+        cells.append(nodes.find(card, values[~first], rows[~first]).reshape(-1, kind.node_count))
     return Numbering("element", blocks, np.concatenate(labels), nodes.instances), np.concatenate(cells)
 
 
-def _volumes(mesh: Mesh) -> Floats:
-    with np.errstate(all="ignore"):
-        return np.linalg.det(mesh.jacobians(gauss_points(mesh.dimension)))
+def _inverted_elements(mesh: Mesh) -> Integers:
+    """Those whose Jacobian is not positive at every integration point."""
+    inverted = np.zeros(len(mesh.cells), bool)
+    for block in mesh.blocks:
+        with np.errstate(all="ignore"):
+            determinants = np.linalg.det(block.jacobians(block.element_type.quadrature[0]))
+        inverted[block.elements] = ~(determinants > 0).all(axis=1)
+    return np.flatnonzero(inverted)

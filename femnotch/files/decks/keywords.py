@@ -1,21 +1,25 @@
 """The keywords and parameters that femnotch reads or may pass over. Any other could change the answer."""
 
+from femnotch.elements import ELEMENT_TYPES
 from femnotch.errors import InputError, suggest
 
 # Each parameter maps to the values that it may have; none listed means any. Blanks in keywords do not count.
 Parameters = dict[str, tuple[str, ...]]
-_SET: Parameters = {"GENERATE": (), "INTERNAL": (), "UNSORTED": (), "INSTANCE": ()}
+_SET_PARAMETERS: Parameters = {"GENERATE": (), "INTERNAL": (), "UNSORTED": (), "INSTANCE": ()}
 READ: dict[str, Parameters] = {
     "HEADING": {},
     "INCLUDE": {"INPUT": ()},
     "PART": {"NAME": ()},
     "ASSEMBLY": {"NAME": ()},
     "INSTANCE": {"NAME": (), "PART": ()},
-    **{keyword: {} for keyword in ("END PART", "END ASSEMBLY", "END INSTANCE", "SYSTEM")},
+    "END PART": {},
+    "END ASSEMBLY": {},
+    "END INSTANCE": {},
+    "SYSTEM": {},
     "NODE": {"NSET": (), "INPUT": (), "SYSTEM": ("R",)},
-    "ELEMENT": {"TYPE": ("C3D20R", "C3D8", "CPE8R", "CPS8R"), "ELSET": (), "INPUT": ()},
-    "NSET": {"NSET": (), "ELSET": (), **_SET},
-    "ELSET": {"ELSET": (), **_SET},
+    "ELEMENT": {"TYPE": tuple(row.name for row in ELEMENT_TYPES), "ELSET": (), "INPUT": ()},
+    "NSET": {"NSET": (), "ELSET": (), **_SET_PARAMETERS},
+    "ELSET": {"ELSET": (), **_SET_PARAMETERS},
     "MATERIAL": {"NAME": ()},
     "ELASTIC": {"TYPE": ("ISO", "ISOTROPIC")},
     "PLASTIC": {"HARDENING": ("ISOTROPIC",), "EXTRAPOLATION": ("CONSTANT",)},
@@ -37,8 +41,10 @@ _OUTPUT = (
     "OUTPUT, PRINT, PREPRINT, MONITOR, FILE FORMAT, RESTART"
 )
 # These act only through keywords that are refused, or steer another solver's iterations.
-_IDLE = "DENSITY, EXPANSION, CONDUCTIVITY, SPECIFIC HEAT, PHYSICAL CONSTANTS, SURFACE, CONTROLS, SOLVER CONTROLS"
-PASSED_OVER = f"{_OUTPUT}, {_IDLE}".split(", ")
+_WITHOUT_EFFECT = (
+    "DENSITY, EXPANSION, CONDUCTIVITY, SPECIFIC HEAT, PHYSICAL CONSTANTS, SURFACE, CONTROLS, SOLVER CONTROLS"
+)
+PASSED_OVER = f"{_OUTPUT}, {_WITHOUT_EFFECT}".split(", ")
 
 _SPELLINGS = {keyword.replace(" ", ""): keyword for keyword in (*READ, *PASSED_OVER)}
 _ON_NODES = "Put the displacement or the forces on the nodes themselves."

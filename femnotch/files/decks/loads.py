@@ -1,4 +1,4 @@
-"""A deck's *BOUNDARY and *CLOAD cards. Every value is reached at the end of the step, where the drive is 1."""
+"""A deck's *BOUNDARY and *CLOAD cards. Every value is reached at the end of the step, at a load parameter of 1."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -37,31 +37,37 @@ class _Entry(NamedTuple):
 def read_fixture(cards: list[Card], step: Card, geometry: Geometry) -> Fixture:
     """Nodes that lines name by number are gathered into new sets of the mesh: _NODES1, _NODES2 and so on."""
     start = cards.index(step)
-    before, inside = ([card for card in part if card.keyword == "BOUNDARY"] for part in (cards[:start], cards[start:]))
+    before = [card for card in cards[:start] if card.keyword == "BOUNDARY"]
+    inside = [card for card in cards[start:] if card.keyword == "BOUNDARY"]
     loads = [card for card in cards if card.keyword == "CLOAD"]
     renewed = [card.parameters.get("OP", "").upper() == "NEW" for card in inside]
     if any(renewed) and not renewed[0]:
         raise inside[renewed.index(True)].error("*BOUNDARY, OP=NEW must be the first *BOUNDARY of the step.")
     boundaries = inside if any(renewed) else before + inside
     fixture = Fixture(
-        tuple(Constraint(*group) for group in _gather(boundaries, geometry, add=False)),
-        tuple(Force(*group) for group in _gather(loads, geometry, add=True)),
+        tuple(Constraint(name, axis, rate) for name, axis, rate in _by_set(boundaries, geometry, add=False)),
+        tuple(Force(name, axis, rate) for name, axis, rate in _by_set(loads, geometry, add=True)),
     )
     if not any(np.any(item.rate) for items in (fixture.constraints, fixture.forces) for item in items):
         raise step.error("the step has no load. Add a *BOUNDARY with a displacement, or a *CLOAD.")
-    if _free_motions(geometry.mesh, fixture):
+    if _free_rigid_motions(geometry.mesh, fixture):
         raise step.error("the model is free to slide or turn as a rigid body. Hold it with more *BOUNDARY lines.")
-    for instance in geometry.nodes.instances.values() if len(geometry.nodes.instances) > 1 else ():
+    if len(geometry.nodes.instances) > 1:
+        _check_instances_are_held(geometry, fixture, step)
+    return fixture
+
+
+def _check_instances_are_held(geometry: Geometry, fixture: Fixture, step: Card) -> None:
+    for instance in geometry.nodes.instances.values():
         own = geometry.kept[geometry.nodes.labels // (MAX_LABEL + 1) == instance.offset // (MAX_LABEL + 1)]
-        if np.any(own >= 0) and _free_motions(geometry.mesh, fixture, own):
+        if np.any(own >= 0) and _free_rigid_motions(geometry.mesh, fixture, own):
             raise step.error(
                 f"the instance {instance.name} is free to slide or turn, since instances share no nodes. Merge their "
                 "meshes, or partition one part and give each region its section."
             )
-    return fixture
 
 
-def _gather(cards: list[Card], geometry: Geometry, add: bool) -> Iterator[tuple[str, int, Values]]:
+def _by_set(cards: list[Card], geometry: Geometry, add: bool) -> Iterator[tuple[str, int, Values]]:
     """Set, axis and rate, in the deck's order. On one node and axis, forces add and the later displacement holds."""
     sets = geometry.mesh.node_sets
     entries = (entry for card in cards for row in range(len(card.rows)) for entry in _entries(card, row, geometry))
@@ -116,7 +122,7 @@ def _axes_and_value(card: Card, row: int, fields: list[str]) -> tuple[tuple[int,
     return tuple(range(int(first) - 1, int(last))), value
 
 
-def _free_motions(mesh: Mesh, fixture: Fixture, among: Integers | None = None) -> int:
+def _free_rigid_motions(mesh: Mesh, fixture: Fixture, among: Integers | None = None) -> int:
     """How many rigid motions the constraints leave to the mesh, or to some of its nodes."""
     points = (
         np.pad(mesh.points - mesh.points.mean(axis=0), ((0, 0), (0, 3 - mesh.dimension))) / np.ptp(mesh.points, 0).max()

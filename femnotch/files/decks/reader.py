@@ -1,4 +1,4 @@
-"""Reading a deck: one static step on a mesh of bricks or quadrilaterals."""
+"""Reading a deck: one static step on a mesh of one element type."""
 
 import math
 from dataclasses import dataclass
@@ -22,22 +22,32 @@ MAX_FRAMES = 100_000
 
 @dataclass(frozen=True, eq=False)
 class Deck:
-    """The drive is the share of the step's period. `frames` are the drives in (0, 1] that *TIME POINTS name."""
+    """What a deck holds. Its load parameter is the fraction of the step's period.
+
+    Args:
+        problem: the mesh, materials and fixture, in mm, N and MPa.
+        frames: the output points that *TIME POINTS name, as load parameters in (0, 1].
+        title: the first line of *HEADING.
+        files: the deck itself, then each file that it includes.
+    """
 
     problem: Problem
     frames: tuple[float, ...]
     title: str
-    # The deck itself, then each file that it includes.
     files: tuple[Path, ...]
 
 
 def read_deck(path: str | Path) -> Deck:
-    """Read an Abaqus or CalculiX .inp. Whatever could change the answer and is not supported is an InputError."""
+    """Read an Abaqus or CalculiX deck. Whatever could change the answer and is not supported is an InputError.
+
+    Args:
+        path: the .inp file, in mm, N and MPa. The files that it includes are read too.
+    """
     with reading(path):
-        return _read(path)
+        return _read_files(path)
 
 
-def _read(path: str | Path) -> Deck:
+def _read_files(path: str | Path) -> Deck:
     cards, files = read_cards(Path(path))
     cards, instances = flatten(cards)
     for keyword in ("NODE", "ELEMENT"):
@@ -56,14 +66,13 @@ def _read(path: str | Path) -> Deck:
         finite_strain=step.parameters.get("NLGEOM", "NO").upper() != "NO",
         thickness=thickness,
         cell_materials=cell_materials if len(materials) > 1 else None,
-        plane_stress=geometry.element_type == "CPS8R",
     )
     # A section that has been edited since it was thinned stands as it is.
     thinning = named_thinning(geometry.elements.sets)
     if thinning and problem.plane_stress and math.isclose(thickness, thinning.section):
         problem = with_thickness(problem, thinning.thickness)
     titles = [card.rows[0].strip() for card in cards if card.keyword == "HEADING" and card.rows]
-    return Deck(problem, _frames(cards, _period(static)), titles[0] if titles else "", tuple(files))
+    return Deck(problem, _output_points(cards, _period(static)), titles[0] if titles else "", tuple(files))
 
 
 def _only_step(cards: list[Card], path: str | Path) -> tuple[Card, Card]:
@@ -92,7 +101,7 @@ def _period(static: Card) -> float:
     return float(table[:, 1].sum()) or 1.0
 
 
-def _frames(cards: list[Card], period: float) -> tuple[float, ...]:
+def _output_points(cards: list[Card], period: float) -> tuple[float, ...]:
     times: list[Floats] = [np.zeros(0)]
     for card in (card for card in cards if card.keyword == "TIME POINTS"):
         if "GENERATE" not in card.parameters:
@@ -103,5 +112,5 @@ def _frames(cards: list[Card], period: float) -> tuple[float, ...]:
                 raise card.error(f"GENERATE needs: first, last, increment, for at most {MAX_FRAMES} time points.", row)
             times += [first + step * np.arange((last - first) / step - 1e-6), np.array([last])]
     # Rounding merges 3 × 0.1 with 0.3. Like the other solvers, pass over points that the step never reaches.
-    drives = np.round(np.clip(np.concatenate(times), 0, 2 * period) / period, 12)
-    return tuple(sorted(set(drives[(drives > 0) & (drives <= 1)].tolist())))
+    fractions = np.round(np.clip(np.concatenate(times), 0, 2 * period) / period, 12)
+    return tuple(sorted(set(fractions[(fractions > 0) & (fractions <= 1)].tolist())))

@@ -17,32 +17,34 @@ METAL_RATIO = 0.26
 
 
 def read_sections(cards: list[Card], geometry: Geometry) -> tuple[tuple[Material, ...], Integers, float]:
-    """The materials in use, the index of each cell's material, and the thickness of a plane mesh."""
+    """The materials in use, the index of each element's material, and the thickness of a plane mesh."""
     defined = _material_cards(cards)
     used: list[str] = []
     cell_materials = np.full(len(geometry.mesh.cells), -1)
     thickness = None
     for card in (card for card in cards if card.keyword == "SOLID SECTION"):
-        name, cells = card.name("MATERIAL"), geometry.elements.members(card, card.name("ELSET"))
+        name, elements = card.name("MATERIAL"), geometry.elements.members(card, card.name("ELSET"))
         if name not in defined:
             raise card.error(f"the material '{name}' is not defined. {suggest(name, defined)}")
-        for cell in cells[cell_materials[cells] >= 0][:1]:
-            raise card.error(
-                f"{geometry.elements.called(geometry.elements.labels[cell])} already has a section. Give it only one."
-            )
-        if not cells.size:
+        taken = geometry.elements.labels[elements[cell_materials[elements] >= 0]]
+        if taken.size:
+            raise card.error(f"{geometry.elements.called(taken[0])} already has a section. Give it only one.")
+        if not elements.size:
             continue
         if name not in used:
             used.append(name)
-        cell_materials[cells] = used.index(name)
+        cell_materials[elements] = used.index(name)
         if geometry.mesh.dimension == 2:
             given = float(card.table("thickness")[0, 0]) if card.rows else 1.0
             if given <= 0 or thickness not in (None, given):
                 raise card.error(f"*SOLID SECTION has thickness {given:g}. Give all sections the same one, above zero.")
             thickness = given
-    for cell in np.flatnonzero(cell_materials < 0)[:1]:
-        raise geometry.elements.error(cell, "has no material. Put it in the element set of a *SOLID SECTION.")
-    # The doubts are given below, where a pin can be told from a wrong unit.
+    without_section = np.flatnonzero(cell_materials < 0)
+    if without_section.size:
+        raise geometry.elements.error(
+            without_section[0], "has no material. Put it in the element set of a *SOLID SECTION."
+        )
+    # The warnings are given below, where a pin can be told from a wrong unit.
     with units_checked():
         materials = tuple(_material(defined[name]) for name in used)
     softest = min(material.youngs_modulus for material in materials)
@@ -105,6 +107,9 @@ def _at_one_temperature(card: Card, columns: str) -> Floats:
     table = card.table(f"{columns}, temperature")
     if not len(table):
         raise card.error(f"*{card.keyword} has no data. Add lines of: {columns}.")
-    for row in np.flatnonzero(table[:, 2] != table[0, 2])[:1]:
-        raise card.error(f"*{card.keyword} depends on temperature, which is not supported. Keep one temperature.", row)
+    others = np.flatnonzero(table[:, 2] != table[0, 2])
+    if others.size:
+        raise card.error(
+            f"*{card.keyword} depends on temperature, which is not supported. Keep one temperature.", others[0]
+        )
     return table[:, :2]

@@ -8,8 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from femnotch.arrays import Floats
+from femnotch.elements.table import in_stress_state
 from femnotch.errors import InputError, warn
-from femnotch.files.decks.rollers import contact_cards, roller_set, with_roller_bodies
+from femnotch.faces import outer_faces
+from femnotch.files.decks.rollers import contact_cards, roller_set, runs_of_one_type, with_roller_bodies
 from femnotch.files.text import write_text
 from femnotch.files.thinning import thinning_of, with_thickness
 from femnotch.mesh import Mesh
@@ -30,16 +32,23 @@ def write_deck(
     mouth_set: str | None = None,
     notes: Sequence[str] = (),
 ) -> None:
-    """Write a problem loaded to `drive`, in a step of period 1.
+    """Write a problem as a deck in mm, N and MPa, with a step of period 1.
 
-    At the `frames`, which are drives in (0, drive], and at the end, the deck prints the total reaction of
-    `reaction_set` (of the roller, where the set is one that a roller touches) and the displacements of `mouth_set`.
-    A plane-stress problem is written with a thin section, and forces to match; its opening comment says how thin.
-    `notes` are added to that comment.
+    Args:
+        path: the .inp file.
+        problem: one in plane stress is written with a thin section, and forces to match; the deck's opening comment
+            says how thin.
+        drive: the load parameter at the end of the step.
+        frames: the output points before that end, as load parameters in (0, drive].
+        title: the deck's *HEADING.
+        reaction_set: the nodes whose total reaction is printed at each output point. Of a set that a roller touches,
+            it is the roller's.
+        mouth_set: the nodes whose displacements are printed there.
+        notes: lines that are added to the opening comment.
     """
-    shares = np.round(np.array([*frames, drive], float) / (drive or np.nan), 12)
-    if not np.all((shares > 0) & (shares <= 1)):
-        raise InputError(f"a deck cannot be loaded to a drive of {drive:g} with these frames. Give them in (0, drive].")
+    fractions = np.round(np.array([*frames, drive], float) / (drive or np.nan), 12)
+    if not np.all((fractions > 0) & (fractions <= 1)):
+        raise InputError(f"a deck cannot be loaded to drive = {drive:g} with these frames. Give them in (0, drive].")
     comments, requests, marker = ["Units: mm, N, MPa."], [], []
     if thinning := thinning_of(problem):
         problem = with_thickness(problem, thinning.section)
@@ -60,24 +69,28 @@ def write_deck(
             requests += [f"*NODE PRINT, NSET={names[name]}{totals}, TIME POINTS=FRAMES", variable]
     lines = [
         "*HEADING",
-        _plain(title),
+        _heading_line(title),
         *(f"** {' '.join(line.split())}" for line in [*comments, *notes]),
-        *_mesh_cards(whole.mesh, names, "CPS8R" if problem.plane_stress else "CPE8R"),
+        *_mesh_cards(whole.mesh, names, problem.plane_stress),
         *marker,
         *_material_cards(whole),
         *contact_cards(problem),
         "*TIME POINTS, NAME=FRAMES",
-        *_wrapped([_real(share) for share in sorted(set(shares))], 4),
+        *_wrapped([_real(fraction) for fraction in sorted(set(fractions))], 4),
     ]
     if any(np.any(constraint.start) for constraint in problem.fixture.constraints):
-        lines += ["** The displacements that are there before the load rises.", *_step_cards(whole, 0.0, names, [])]
-    write_text(path, "\n".join([*lines, *_step_cards(whole, drive, names, requests), ""]))
+        lines.append("** The displacements that are there before the load rises.")
+        lines += _step_cards(whole, 0.0, names, [])
+    lines += _step_cards(whole, drive, names, requests)
+    write_text(path, "\n".join(lines) + "\n")
 
 
 def _real(value: float) -> str:
     """At most 20 characters, which is all that CalculiX reads of a field."""
     text = f"{value + 0.0:.13g}"
-    return text if "." in text else text.replace("e", ".e") if "e" in text else f"{text}."
+    if "." in text:
+        return text
+    return text.replace("e", ".e") if "e" in text else f"{text}."
 
 
 def _wrapped(fields: Sequence[object], width: int, end: str = "") -> list[str]:
@@ -86,7 +99,7 @@ def _wrapped(fields: Sequence[object], width: int, end: str = "") -> list[str]:
     return [line + end for line in lines[:-1]] + lines[-1:]
 
 
-def _plain(title: str) -> str:
+def _heading_line(title: str) -> str:
     """One line of ASCII that cannot be taken for a keyword."""
     letters = unicodedata.normalize("NFKD", " ".join(title.split())).encode("ascii", "ignore").decode()
     return "".join(filter(str.isprintable, letters)).lstrip("*, ")[:80] or "femnotch model"
@@ -103,12 +116,14 @@ def _set_names(mesh: Mesh) -> dict[str, str]:
     return names
 
 
-def _mesh_cards(mesh: Mesh, names: dict[str, str], plane: str) -> Iterator[str]:
+def _mesh_cards(mesh: Mesh, names: dict[str, str], plane_stress: bool) -> Iterator[str]:
     yield "*NODE"
     yield from (f"{node}, {', '.join(map(_real, point))}" for node, point in enumerate(mesh.points.tolist(), 1))
-    yield f"*ELEMENT, TYPE={'C3D8' if mesh.linear else 'C3D20R' if mesh.dimension == 3 else plane}, ELSET=EALL"
-    for cell, nodes in enumerate((mesh.cells + 1).tolist(), 1):
-        yield from _wrapped([cell, *nodes], 11, ",")
+    for block in runs_of_one_type(mesh):
+        kind = in_stress_state(block.element_type, "plane-stress" if plane_stress else "plane-strain")
+        yield f"*ELEMENT, TYPE={kind.name}, ELSET=EALL"
+        for labels in (np.column_stack([block.elements, block.cells]) + 1).tolist():
+            yield from _wrapped(labels, 11, ",")
     for name, nodes in mesh.node_sets.items():
         yield f"*NSET, NSET={names[name]}"
         yield from _wrapped(sorted((nodes + 1).tolist()), 10)
@@ -116,12 +131,13 @@ def _mesh_cards(mesh: Mesh, names: dict[str, str], plane: str) -> Iterator[str]:
 
 def _material_cards(problem: Problem) -> Iterator[str]:
     for index, material in enumerate(problem.materials):
-        name, cells = f"MATERIAL_{index + 1}", "EALL"
+        name, element_set = f"MATERIAL_{index + 1}", "EALL"
         if problem.cell_materials is not None:
             if not np.any(chosen := problem.cell_materials == index):
                 continue
-            cells = f"{name}_CELLS"
-            yield from (f"*ELSET, ELSET={cells}", *_wrapped((np.flatnonzero(chosen) + 1).tolist(), 10))
+            element_set = f"{name}_CELLS"
+            yield f"*ELSET, ELSET={element_set}"
+            yield from _wrapped((np.flatnonzero(chosen) + 1).tolist(), 10)
         elif index:
             return
         yield from (f"*MATERIAL, NAME={name}", "*ELASTIC")
@@ -139,7 +155,7 @@ def _material_cards(problem: Problem) -> Iterator[str]:
                 )
             yield "*PLASTIC"
             yield from (f"{_real(s)}, {_real(e)}" for s, e in zip(curve.true_stress, curve.plastic_strain, strict=True))
-        yield f"*SOLID SECTION, ELSET={cells}, MATERIAL={name}"
+        yield f"*SOLID SECTION, ELSET={element_set}, MATERIAL={name}"
         if problem.mesh.dimension == 2:
             yield _real(problem.thickness)
 
@@ -149,32 +165,35 @@ def _step_cards(problem: Problem, drive: float, names: dict[str, str], requests:
     yield f"*STEP, NLGEOM={'YES' if problem.finite_strain else 'NO'}, INC=10000"
     yield from ("*STATIC", INCREMENTS if drive else "1., 1., 1e-6, 1.", "*BOUNDARY")
     # Abaqus refuses two values for one unknown, so write only those that hold: a whole set where that is possible.
-    moves = np.full(mesh.points.shape, np.nan)
+    displacements = np.full(mesh.points.shape, np.nan)
     for constraint in fixture.constraints:
-        moves[mesh.nodes(constraint.node_set), constraint.axis] = constraint.start + constraint.rate * drive
+        displacements[mesh.nodes(constraint.node_set), constraint.axis] = constraint.start + constraint.rate * drive
     for constraint in fixture.constraints:
         nodes, axis = mesh.nodes(constraint.node_set), constraint.axis
-        if nodes.size and np.all((value := moves[nodes[0], axis]) == moves[nodes, axis]):
+        if nodes.size and np.all((value := displacements[nodes[0], axis]) == displacements[nodes, axis]):
             yield f"{names[constraint.node_set.upper()]}, {axis + 1}, {axis + 1}, {_real(value)}"
-            moves[nodes, axis] = np.nan
-    yield from (f"{node}, {axis}, {axis}, {value}" for node, axis, value in _entries(moves))
+            displacements[nodes, axis] = np.nan
+    yield from (f"{node}, {axis}, {axis}, {value}" for node, axis, value in _nodal_values(displacements))
     forces = np.zeros(mesh.points.shape)
     for force in fixture.forces:
         np.add.at(forces[:, force.axis], mesh.nodes(force.node_set), force.rate * drive)
     if fixture.pressure and problem.finite_strain:
-        yield from ("*DLOAD", *_pressed_edges(mesh, fixture.pressure, drive))
+        yield "*DLOAD"
+        yield from _pressure_lines(mesh, fixture.pressure, drive)
     elif forces.any():
         yield "*CLOAD"
-        yield from (f"{node}, {axis}, {value}" for node, axis, value in _entries(np.where(forces, forces, np.nan)))
-    yield from (*requests, "*END STEP")
+        for node, axis, value in _nodal_values(np.where(forces, forces, np.nan)):
+            yield f"{node}, {axis}, {value}"
+    yield from requests
+    yield "*END STEP"
 
 
-def _pressed_edges(mesh: Mesh, pressure: Pressure, drive: float) -> Iterator[str]:
-    """Edge n of a quadrilateral has the n-th mid-side node."""
-    wet = np.isin(mesh.cells[:, 4:], mesh.nodes(pressure.node_set))
-    return (f"{cell + 1}, P{edge + 1}, {_real(pressure.rate * drive)}" for cell, edge in np.argwhere(wet).tolist())
+def _pressure_lines(mesh: Mesh, pressure: Pressure, drive: float) -> Iterator[str]:
+    faces = outer_faces(mesh).within(mesh.nodes(pressure.node_set))
+    for element, number in zip(faces.elements.tolist(), faces.numbers.tolist(), strict=True):
+        yield f"{element + 1}, P{number + 1}, {_real(pressure.rate * drive)}"
 
 
-def _entries(values: Floats) -> Iterator[tuple[int, int, str]]:
+def _nodal_values(values: Floats) -> Iterator[tuple[int, int, str]]:
     """Node and degree of freedom, counted from 1, and the value, wherever it is not NaN."""
     return ((node + 1, axis + 1, _real(values[node, axis])) for node, axis in np.argwhere(~np.isnan(values)).tolist())
