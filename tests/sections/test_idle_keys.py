@@ -173,7 +173,9 @@ def silent_keys(study, sections):
 
 
 def test_every_key_has_a_change():
-    assert {kind.__name__: set(kind.model_fields) ^ set(values) for kind, values in CHANGES.items()} == {
+    keys = {kind: set(kind.model_fields) for kind in CHANGES}
+    keys[AssessmentKeys].update(AssessmentKeys.key_types({}))
+    assert {kind.__name__: keys[kind] ^ set(values) for kind, values in CHANGES.items()} == {
         kind.__name__: set() for kind in CHANGES
     }
 
