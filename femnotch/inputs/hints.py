@@ -35,7 +35,7 @@ def hint(written: str, keys: Collection[str]) -> str:
         if re.search(pattern, name):
             return sentence
     names = {name, re.sub(_UNIT, "", name)}
-    for fits in (_same, _misspelt, _shortened):
+    for fits in (_is_synonym, _is_misspelt, _is_shortened):
         found = [key for key in keys if any(fits(each, key) for each in names)]
         if len(found) == 1:
             return f"Did you mean '{found[0]}'?"
@@ -46,20 +46,20 @@ def hint(written: str, keys: Collection[str]) -> str:
     return "The manual's page on the study file lists the keys of each section."
 
 
-def _same(name: str, key: str) -> bool:
+def _is_synonym(name: str, key: str) -> bool:
     return name.replace("_", "") == key.replace("_", "") or name in _SYNONYMS.get(key, "").split()
 
 
-def _misspelt(name: str, key: str) -> bool:
+def _is_misspelt(name: str, key: str) -> bool:
     """Word for word within one slip of the hand. A symbol of one or two letters has to be exact."""
     ours, theirs = name.split("_"), key.split("_")
     return len(ours) == len(theirs) and all(
-        word == other or (min(len(word), len(other)) > 2 and _one_slip(word, other))
+        word == other or (min(len(word), len(other)) > 2 and _differ_by_one_slip(word, other))
         for word, other in zip(ours, theirs, strict=True)
     )
 
 
-def _one_slip(word: str, other: str) -> bool:
+def _differ_by_one_slip(word: str, other: str) -> bool:
     """A letter added, dropped, changed, or swapped with its neighbour."""
     if abs(len(word) - len(other)) > 1:
         return False
@@ -67,7 +67,7 @@ def _one_slip(word: str, other: str) -> bool:
     return bool(shortened[0] & shortened[1])
 
 
-def _shortened(name: str, key: str) -> bool:
+def _is_shortened(name: str, key: str) -> bool:
     """`depth` for `notch_depth`. A bare stress, load or radius could be any of several kinds."""
     vague = ("stress", "strength", "load", "temperature", "radius")
     return name not in vague and key.endswith(f"_{name}") and len(name) > 3

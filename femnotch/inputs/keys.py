@@ -18,7 +18,7 @@ from pydantic import (
     model_validator,
 )
 
-from femnotch.errors import InputError, suggest, warn
+from femnotch.errors import InputError, located, suggest, warn
 from femnotch.files.columns import TableFile
 from femnotch.inputs.hints import hint
 from femnotch.inputs.quantities import in_unit
@@ -123,12 +123,10 @@ class Section(BaseModel):
         types = cls.key_types(table)
 
         def convert(key: str, value: Any) -> Any:
-            for name in _units(types.get(key.lower())):
-                try:
-                    return in_unit(value, name)
-                except InputError as error:
-                    raise InputError(f"{key}: {error}") from None
-            return value
+            if (name := next(_units(types.get(key.lower())), None)) is None:
+                return value
+            with located(key):
+                return in_unit(value, name)
 
         return {
             key: [convert(key, each) for each in value] if isinstance(value, list) else value
@@ -186,7 +184,7 @@ class TableKeys(Section):
         return TableFile(self.file, self.sheet, self.decimal, self.encoding, self.columns, self.units)
 
 
-def _table(value: Any, info: ValidationInfo) -> TableFile:
+def _read_table_keys(value: Any, info: ValidationInfo) -> TableFile:
     try:
         return TableKeys.model_validate(value, context=info.context).table
     except ValidationError as error:
@@ -199,4 +197,4 @@ def _table(value: Any, info: ValidationInfo) -> TableFile:
         ) from None
 
 
-InputTable = Annotated[TableFile, PlainValidator(_table, json_schema_input_type=str | TableKeys)]
+InputTable = Annotated[TableFile, PlainValidator(_read_table_keys, json_schema_input_type=str | TableKeys)]

@@ -29,6 +29,8 @@ K_COLUMN, J_COLUMN = "toughness_MPa_sqrt_m", "j_kJ_m2"
 
 @dataclass(frozen=True, eq=False)
 class NotchTests:
+    """Apparent toughness in MPa√m against notch radius in mm, with the fit of each method that has one."""
+
     file: str
     notch_radius: Floats
     toughness: Floats
@@ -36,12 +38,15 @@ class NotchTests:
 
 
 def read_notch_tests(path: TableFile, material: Material) -> NotchTests:
-    table, elastic = read_table(path, ["notch_radius_mm"]), (material.youngs_modulus, material.poisson_ratio)
+    """Fit L by each method. A toughness that the material states is held."""
+    table, modulus, ratio = read_table(path, ["notch_radius_mm"]), material.youngs_modulus, material.poisson_ratio
     radius = positive(table, "notch_radius_mm", or_zero=True)
     measured = positive(table, column := toughness_column(table))
     if column == J_COLUMN:
-        measured = np.asarray(k_from_j(measured, *elastic))
-    stated = material.toughness if material.toughness_j is None else float(k_from_j(material.toughness_j, *elastic))
+        measured = np.asarray(k_from_j(measured, modulus, ratio))
+    stated = material.toughness
+    if material.toughness_j is not None:
+        stated = float(k_from_j(material.toughness_j, modulus, ratio))
     with located(str(path)):
         fits = {"line-method": fit_critical_distance(radius, measured, "line-method", stated)}
     with suppress(InputError):
@@ -85,8 +90,8 @@ def read_defaults(keys: DefaultKeys) -> DefaultStrengths:
     names = [_class_name(each) for each in table.texts("material_class")]
     if "" in names:
         raise InputError(f"{table.where(names.index(''))}: material_class is empty. Fill in every row.")
-    numbers = (positive(table, each) for each in (K_COLUMN, "critical_distance_mm", "tensile_strength_MPa"))
-    classes = default_strengths(names, *numbers)
+    toughness, distance = positive(table, K_COLUMN), positive(table, "critical_distance_mm")
+    classes = default_strengths(names, toughness, distance, positive(table, "tensile_strength_MPa"))
     if name not in classes:
         raise InputError(f"{keys.table} has no material_class '{name}'. {suggest(name, classes)}")
     if classes[name].risk > 0.1:

@@ -117,30 +117,34 @@ class StudyMaterial(Material):
 
 
 def build_material(keys: MaterialKeys) -> Material:
-    """It keeps its warnings, so that a verdict can point to them."""
-    with collect_warnings(found := list[str]()):
-        material = _material(keys)
+    """The material of a [materials.NAME] section. It keeps its warnings, so that a verdict can point to them."""
+    found: list[str] = []
+    with collect_warnings(found):
+        material = _read_material(keys)
     for text in found:
         warn(text)
     return replace(material, warnings=found)
 
 
-def _material(keys: MaterialKeys) -> StudyMaterial:
+def _read_material(keys: MaterialKeys) -> StudyMaterial:
     values, distributions = split(dict(keys))
     curve: FlowCurve | None = None
     with located("flow_curve"):
         if isinstance(keys.flow_curve, list):
-            curve = FlowCurve(*np.reshape(keys.flow_curve, (-1, 2)).T)
+            plastic_strain, true_stress = np.reshape(keys.flow_curve, (-1, 2)).T
+            curve = FlowCurve(plastic_strain, true_stress)
         elif keys.flow_curve:
             curve = read_flow_curve(keys.flow_curve)
     values |= {"flow_curve": curve, "ramberg_osgood": None, "notch_tests": None, "default_strength": None}
     origins = {}
     if files := values.pop("tensile_test"):
         with located("tensile_test"):
-            values |= (tested := tensile_values(files, keys.model_fields_set))
+            tested = tensile_values(files, keys.model_fields_set)
+        values |= tested
         origins = dict.fromkeys(tested, ", ".join(each.file.name for each in files))
     if values["youngs_modulus"] is None:
-        raise InputError(f"'youngs_modulus' is missing{', and the tensile test gives none' * bool(files)}. Add it.")
+        untested = ", and the tensile test gives none" if files else ""
+        raise InputError(f"'youngs_modulus' is missing{untested}. Add it.")
     material = StudyMaterial(**values, distributions=distributions, origins=origins)
     curve = material.flow_curve
     if doubt := strength_doubt(material.youngs_modulus, material.yield_stress or (curve.proof_stress if curve else 0)):
@@ -148,20 +152,20 @@ def _material(keys: MaterialKeys) -> StudyMaterial:
     for doubt in material.curve_doubts():
         warn(doubt)
     if curve and keys.flow_curve:
-        _check_strain(curve, None if isinstance(keys.flow_curve, list) else keys.flow_curve.name)
+        _warn_of_strain_unit(curve, None if isinstance(keys.flow_curve, list) else keys.flow_curve.name)
     if keys.ramberg_osgood:
         with located("ramberg_osgood"):
-            material = _with_law(material, keys.ramberg_osgood)
+            material = _with_ramberg_osgood(material, keys.ramberg_osgood)
     if keys.notch_tests:
         with located("notch_tests"):
-            material = _with_tests(material, read_notch_tests(keys.notch_tests, material))
+            material = _with_notch_tests(material, read_notch_tests(keys.notch_tests, material))
     if keys.default_strength:
         with located("default_strength"):
-            material = _with_default(material, read_defaults(keys.default_strength))
+            material = _with_default_strength(material, read_defaults(keys.default_strength))
     return material
 
 
-def _check_strain(curve: FlowCurve, file: str | None) -> None:
+def _warn_of_strain_unit(curve: FlowCurve, file: str | None) -> None:
     """A typed curve may be in per cent, and a file's may have been divided by a hundred twice."""
     (first, last), end = curve.true_stress[[0, -1]], curve.plastic_strain[-1]
     if file is None and len(curve.true_stress) > 1 and curve.plastic_strain[1] >= 0.5 and end >= 5:
@@ -173,16 +177,16 @@ def _check_strain(curve: FlowCurve, file: str | None) -> None:
         )
 
 
-def _with_law(material: StudyMaterial, keys: RambergOsgoodKeys) -> StudyMaterial:
+def _with_ramberg_osgood(material: StudyMaterial, keys: RambergOsgoodKeys) -> StudyMaterial:
     if (reference := material.yield_stress) is None:
         raise InputError("the law needs yield_stress as its reference stress. Add that key.")
     values, scattered = split({"alpha": keys.alpha, "n": keys.n})
     material.distributions.update({f"ramberg_osgood.{name}": each for name, each in scattered.items()})
     if keys.curve:
         table = read_table(keys.curve)
-        test = table.numbers("engineering_strain"), table.numbers("engineering_stress_MPa")
-        law = fit_ramberg_osgood(*test, material.youngs_modulus, reference)
-        material = replace(material, tensile_curve=test)
+        strain, stress = table.numbers("engineering_strain"), table.numbers("engineering_stress_MPa")
+        law = fit_ramberg_osgood(strain, stress, material.youngs_modulus, reference)
+        material = replace(material, tensile_curve=(strain, stress))
         material.origins.update(
             dict.fromkeys(("ramberg_osgood.alpha", "ramberg_osgood.n"), f"fit to {keys.curve.name}")
         )
@@ -194,7 +198,7 @@ def _with_law(material: StudyMaterial, keys: RambergOsgoodKeys) -> StudyMaterial
     return replace(material, ramberg_osgood=law, flow_curve=law.flow_curve(material.youngs_modulus, reference))
 
 
-def _with_tests(material: StudyMaterial, tests: NotchTests) -> StudyMaterial:
+def _with_notch_tests(material: StudyMaterial, tests: NotchTests) -> StudyMaterial:
     """What the study states goes before what the tests give."""
     fit, found = tests.fits["line-method"], dict[str, Any]()
     if material.toughness is None and material.toughness_j is None:
@@ -205,7 +209,7 @@ def _with_tests(material: StudyMaterial, tests: NotchTests) -> StudyMaterial:
     return replace(material, notch_tests=tests, **found)
 
 
-def _with_default(material: StudyMaterial, defaults: DefaultStrengths) -> StudyMaterial:
+def _with_default_strength(material: StudyMaterial, defaults: DefaultStrengths) -> StudyMaterial:
     strength: Any = defaults.ratio * material.strength("ultimate")
     if material.critical_distance is None and material.inherent_strength is None:
         material.origins["inherent_strength"] = f"default_strength: {defaults.ratio:.4g}·σu"

@@ -67,11 +67,11 @@ class ModelKeys(SpecimenSection):
     kinematics: Literal["finite", "small"] = "finite"
     """Finite or small strain."""
     supports: Literal["rollers", "pinned"] = "rollers"
-    """A senb between frictionless rollers, or pinned, which is wrong at large rotation."""
+    """An SE(B) between frictionless rollers, or pinned, which is wrong at large rotation."""
     mesh: Literal["draft", "standard", "fine"] | Annotated[Number, Field(ge=0.4, le=3)] = "standard"
     """How fine the mesh is. The number 1 is standard."""
     until: UntilKeys | None = None
-    """Where to stop. By default: as far as its tests need, or else past the limit load; a deck at its end."""
+    """Where the loading ends. By default: as far as its tests need, or else past the limit load; a deck at its end."""
     limit_load: bool = True
     """Whether to find the limit load, which Lr and `fal.csv` need."""
     mesh_convergence: bool = False
@@ -109,6 +109,7 @@ def _label(value: object) -> str:
 
 
 def plan_model(name: str, group: str, keys: ModelKeys, materials: dict[str, Material]) -> ModelPlan:
+    """One member of the sweep [models.`group`]. All that is wrong with it before a solve is raised here."""
     if not NAME.fullmatch(name):
         raise InputError("a model's name becomes a folder's. Use up to 120 letters, digits, '-', '_' and '.'.")
     kind, until = model_kinds()[keys.geometry], None

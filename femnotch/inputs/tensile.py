@@ -11,7 +11,7 @@ from femnotch.inputs.keys import Area, Length, TableKeys
 from femnotch.materials import FlowCurve
 from femnotch.materials.tensile import TensileTest
 
-_NUMBERS = ("youngs_modulus", "yield_stress", "tensile_strength")
+_PROPERTIES = ("youngs_modulus", "yield_stress", "tensile_strength", "yield_plateau", "flow_curve")
 
 
 class TensileKeys(TableKeys):
@@ -26,7 +26,7 @@ TensileTests = Annotated[
 ]
 
 
-def _read(keys: TensileKeys) -> TensileTest:
+def _read_test(keys: TensileKeys) -> TensileTest:
     """A study may have many tests, so each warning names its file."""
     warnings: list[str] = []
     with collect_warnings(warnings):
@@ -38,11 +38,13 @@ def _read(keys: TensileKeys) -> TensileTest:
 
 def tensile_values(files: list[TensileKeys], stated: set[str]) -> dict[str, Any]:
     """The material's keys that the tests support and the study does not state. Of several tests, the mean."""
-    tests = [_read(keys) for keys in files]
+    tests = [_read_test(keys) for keys in files]
     # A stated law is the flow curve that the user wants.
     stated = stated | ({"flow_curve"} if "ramberg_osgood" in stated else set())
     values: dict[str, Any] = {}
-    for name in (name for name in (*_NUMBERS, "yield_plateau", "flow_curve") if name not in stated):
+    for name in _PROPERTIES:
+        if name in stated:
+            continue
         found = [value for test in tests if (value := getattr(test, name)) is not None]
         if not found:
             warn(f"{files[0].file.name} gives no {name}: {tests[0].reasons[name]}.")

@@ -27,7 +27,8 @@ def parse_toml(text: str) -> dict[str, Any]:
         line = text.split("\n")[int(place[1]) - 1 if place else -1].strip()[:200]
         hints = (hint for pattern, hint in _HINTS.items() if re.search(pattern, line))
         hint = next(hints, "Write it as TOML: key = value, text in quotes, a point in numbers.")
-        raise InputError(f"{error}{f': {line}' * bool(line)}\n  {hint}") from None
+        fault = f"{error}: {line}" if line else error
+        raise InputError(f"{fault}\n  {hint}") from None
     except (RecursionError, ValueError):
         raise InputError("its brackets go too deep, or a number is too long. Write it as plain TOML.") from None
     if not table:

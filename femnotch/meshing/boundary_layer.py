@@ -16,9 +16,9 @@ from femnotch.problem import Constraint, Fixture, Problem
 from femnotch.specimens import BoundaryLayer
 from femnotch.specimens.boundary_layer import k_field, t_field
 
-# The first ring's thickness over its cells' width. With square cells, the blunted surface buckles sooner and gives
-# false stresses, which a Weibull stress with a high m picks up.
-ROOT_CELL_SHAPE = 0.3
+# The first ring's thickness over its elements' width. With square elements, the blunted surface buckles sooner and
+# gives false stresses, which a Weibull stress with a high m picks up.
+ROOT_ELEMENT_SHAPE = 0.3
 
 
 def check(layer: BoundaryLayer) -> None:
@@ -35,7 +35,7 @@ def mesh(layer: BoundaryLayer, density: Density, dimension: str, supports: str) 
 
 def _plane_mesh(layer: BoundaryLayer, density: Density) -> Mesh:
     radius, sketch = layer.notch_radius, Sketch()
-    Rings(0.0, radius, ROOT_CELL_SHAPE * density.angle * radius, density).fill_disc(sketch, layer.radius)
+    Rings(0.0, radius, ROOT_ELEMENT_SHAPE * density.angle * radius, density).fill_disc(sketch, layer.radius)
     plane = sketch.mesh()
     distance, ligament = np.hypot(*plane.points.T), plane.points[:, 1] < 1e-6 * radius
     sets = {
@@ -48,15 +48,17 @@ def _plane_mesh(layer: BoundaryLayer, density: Density) -> Mesh:
 
 
 def fixture(layer: BoundaryLayer, mesh: Mesh, material: Material, supports: str) -> Fixture:
-    """The drive is K in MPa√m. The T-stress is there in full from the start."""
+    """The load parameter is K in MPa√m. The T-stress is there in full from the start."""
     outer = mesh.points[mesh.nodes("OUTER")]
     rate, start = k_field(outer, material), layer.t_stress * t_field(outer, material)
-    driven = (Constraint("OUTER", axis, rate[:, axis], start[:, axis]) for axis in (0, 1))
-    held = (Constraint("LIGAMENT", 1), Constraint("BODY", 2))[: mesh.dimension - 1]
-    return Fixture((*driven, *held))
+    constraints = [Constraint("OUTER", axis, rate[:, axis], start[:, axis]) for axis in (0, 1)]
+    constraints.append(Constraint("LIGAMENT", 1))
+    if mesh.dimension == 3:
+        constraints.append(Constraint("BODY", 2))
+    return Fixture(tuple(constraints))
 
 
 def case(layer: BoundaryLayer, problem: Problem) -> Case:
     gauges = {"k_MPa_sqrt_m": lambda state: state.drive}
     # Its history is read on logarithmic axes, over two decades of K, so its increments grow slowly.
-    return Case(problem, copies=2, gauges=gauges, drive_name="K in MPa√m", root_set="ROOT", growth=0.2)
+    return Case(problem, copies=2, gauges=gauges, load_parameter_name="K in MPa√m", root_set="ROOT", growth=0.2)

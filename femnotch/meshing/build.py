@@ -6,6 +6,7 @@ from typing import Any, Protocol, cast
 
 import numpy as np
 
+from femnotch.elements.table import in_stress_state
 from femnotch.errors import InputError
 from femnotch.materials import Material
 from femnotch.mesh import Mesh
@@ -34,6 +35,7 @@ class Mesher(Protocol):
 
 
 def mesher_of(specimen: object) -> Mesher:
+    """The mesher of a specimen's own class. A subclass may have another shape, so it needs a line of its own."""
     modules = {kind.specimen: kind.mesher for kind in model_kinds().values() if kind.mesher}
     for owner, module in modules.items():
         if type(specimen) is owner:
@@ -54,7 +56,13 @@ def check_meshable(specimen: object) -> None:
 def build_mesh(
     specimen: object, density: str | float = "standard", dimension: str = "3d", supports: str = "rollers"
 ) -> Mesh:
-    """The specimen's symmetric part, with named sets. `density` is draft, standard, fine or a number (1: standard).
+    """The specimen's symmetric part, with named node sets.
+
+    Args:
+        specimen: one of `femnotch.specimens`, with a single number in mm for each size.
+        density: "draft", "standard", "fine", or a number from 0.4 to 3, where 1 is standard.
+        dimension: "3d" for C3D20R, "plane-strain" for CPE8R, or "plane-stress" for CPS8R.
+        supports: "rollers" or "pinned", for an SE(B) specimen.
 
     >>> from femnotch.specimens import BoundaryLayer
     >>> sorted(build_mesh(BoundaryLayer(), "draft", "plane-strain").node_sets)
@@ -64,11 +72,25 @@ def build_mesh(
     _check_choice("dimension", dimension, DIMENSIONS)
     _check_choice("supports", supports, SUPPORTS)
     mesh = mesher_of(specimen).mesh(specimen, Density.of(density), dimension, supports)
-    return replace(mesh, element_types="CPS8R") if dimension == "plane-stress" else mesh
+    if dimension == "plane-stress":
+        return replace(mesh, element_types=in_stress_state(mesh.element_type, "plane-stress").name)
+    return mesh
 
 
 def build_fixture(specimen: object, mesh: Mesh, material: Material, supports: str = "rollers") -> Fixture:
-    """How the mesh is held and driven. Give the `supports` that the mesh was built for."""
+    """How a specimen's mesh is held and loaded.
+
+    Args:
+        specimen, supports: as they were given to `build_mesh`.
+        mesh: what that returned.
+        material: its elastic constants set the displacements of a boundary layer's rim.
+
+    >>> from femnotch.specimens import Senb
+    >>> specimen = Senb(width=18, thickness=15, notch_depth=9)
+    >>> mesh = build_mesh(specimen, "draft", "plane-strain")
+    >>> [roller.radius for roller in build_fixture(specimen, mesh, Material(210_000, 0.3)).rollers]
+    [4.5, 4.5]
+    """
     _check_choice("supports", supports, SUPPORTS)
     return mesher_of(specimen).fixture(specimen, mesh, material, supports)
 

@@ -15,32 +15,42 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """`gauges` give columns of the history. `copies` of the mesh make the whole body's volume."""
+    """A problem, with what the simulation needs to load it and to read the whole body's history from it.
+
+    Attributes:
+        copies: how many of the mesh make the whole body's volume.
+        gauges: for each column of the history, its value in a state.
+        load_parameter_name: what the load parameter is, with its unit, for messages.
+        root_set, reaction_set, mouth_set: the node sets of the front, the load and the CMOD.
+        frames: output points, as values of the load parameter to land on.
+        largest_load_parameter: the farthest that the model may be loaded.
+        growth: the most that the load parameter may grow in an increment, as a share of itself.
+        lr_increment: the longest increment of Lr, which keeps the Option 3 line fine where the load hardly bends.
+        handbook_k: K in MPa√m for a load.
+        j_from_area: J in kJ/m² for the area in N·mm under load against displacement.
+        limit_problem: the problem whose collapse gives the limit load, if there is one.
+        load_column: the gauge that is the load. `handbook_k` and the limit load are in its unit.
+        limit_words: how the limit problem is held and loaded, for the page: "pulled by its pins".
+        load_factor: the whole body's load over the mesh's reactions. None where the load is no force.
+        checks: each is given the elastic state, and may warn.
+    """
 
     problem: Problem
     copies: float
     gauges: dict[str, Callable[[Trial], float]]
-    drive_name: str
+    load_parameter_name: str
     root_set: str | None = None
     reaction_set: str | None = None
     mouth_set: str | None = None
-    # Drives to land on, and the farthest that the model may go.
     frames: tuple[float, ...] = ()
-    last_drive: float = float("inf")
-    # The most that the drive may grow in a step, where that is less than the solver allows.
+    largest_load_parameter: float = float("inf")
     growth: float = float("inf")
-    # The longest step in Lr. Where the load hardly bends before collapse, steps would leave the Option 3 line coarse.
-    lr_step: float = float("inf")
+    lr_increment: float = float("inf")
     handbook_k: Callable[[Values], Values] | None = None
     j_from_area: Callable[[Values], Values] | None = None
-    # The problem whose collapse gives the limit load, if there is one.
     limit_problem: Problem | None = None
     warnings: list[str] = field(default_factory=list)
-    # The gauge that is the load. `handbook_k`, K for each load and the limit load are in its unit.
     load_column: str = "load_N"
-    # How the limit problem is held and loaded, for the page: "under a flat punch".
     limit_words: str = ""
-    # The whole body's load over the mesh's reactions. None where the load is no force.
     load_factor: float | None = None
-    # Each is given the elastic state, and may warn.
     checks: tuple[Callable[[Trial], None], ...] = ()

@@ -1,4 +1,4 @@
-"""A quarter of the compact specimen, with x from the load line. A stiff pin bears on the top of the hole."""
+"""A quarter of the C(T) specimen, with x from the load line. A stiff pin bears on the top of the hole."""
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -48,12 +48,12 @@ def _plane_mesh(ct: Ct, density: Density) -> Mesh:
 
 
 def fixture(ct: Ct, mesh: Mesh, material: Material, supports: str) -> Fixture:
-    """The drive is how far the two pins have moved apart, in mm. Each turns freely about its axis."""
+    """The load parameter is how far the two pins have moved apart, in mm. Each turns freely about its axis."""
     return Fixture((*symmetry(mesh), Constraint("PULLED", 0), Constraint("PULLED", 1, rate=0.5)))
 
 
 def case(ct: Ct, problem: Problem) -> Case:
-    pulled = pulled_case(ct, problem, last_drive=ct.width / 2, limit_words="pulled by its pins")
+    pulled = pulled_case(ct, problem, largest_load_parameter=ct.width / 2, limit_words="pulled by its pins")
     return replace(pulled, j_from_area=ct.j_from_area)
 
 
@@ -65,14 +65,14 @@ class _Layout(Strip):
         return min(super().top, max(0.1 * self.width, self.rings.radius + 0.035 * self.width))
 
     def across(self, x: Floats, y: float) -> Floats:
-        """Below the pin, cells are short enough to go round it."""
+        """Below the pin, elements are short enough to go round it."""
         return np.minimum(
             self.size(x, y), (0.07 * self.width + np.maximum(x - self.width / 5, 0)) / self.density.factor
         )
 
     def on_back_face(self, front_y: Floats) -> Floats:
-        cells = len(front_y) - 1
-        return np.linspace(0, self.top, cells + 1 - 2 * (cells > 3))
+        elements = len(front_y) - 1
+        return np.linspace(0, self.top, elements - 1 if elements > 3 else elements + 1)
 
 
 def _fill_round_pin(sketch: Sketch, x: Floats, y: Floats, height: float, radius: float, density: Density) -> None:
@@ -100,7 +100,7 @@ def _fill_round_pin(sketch: Sketch, x: Floats, y: Floats, height: float, radius:
     core = rim(core_x, core_y, core_x, core_y)
     outline = rim(x, y, np.linspace(x[0], x[-1], len(x)), np.linspace(y[0], y[-1], len(y)))
     # Each spoke points between its two ends, and most nearly at the outer one.
-    towards = _unit(_unit(core - (0, height)) + 3 * _unit(outline - (0, height)))
+    towards = _normalised(_normalised(core - (0, height)) + 3 * _normalised(outline - (0, height)))
     circle = radius * towards + (0, height)
     sketch.arc(circle, (0.0, height))
     bearing = core[:, 1] == core_y[-1]
@@ -108,5 +108,5 @@ def _fill_round_pin(sketch: Sketch, x: Floats, y: Floats, height: float, radius:
     sketch.strip(circle, outline, max(2, round(2.5 * density.factor)))
 
 
-def _unit(vectors: Floats) -> Floats:
+def _normalised(vectors: Floats) -> Floats:
     return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)

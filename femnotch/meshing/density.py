@@ -11,7 +11,7 @@ LEAST, MOST = 0.4, 3.0
 
 @dataclass(frozen=True)
 class Density:
-    """Cells along a line, as a multiple of the standard: that of Horn, Cicero and Andrés (2020), section 4.2.1."""
+    """Elements along a line, as a multiple of the standard: that of Horn, Cicero and Andrés (2020), section 4.2.1."""
 
     factor: float
 
@@ -27,7 +27,7 @@ class Density:
 
     @property
     def sectors(self) -> int:
-        """Cells in the quarter turn of the root."""
+        """Elements in the quarter turn of the root."""
         return round(10 * self.factor)
 
     @property

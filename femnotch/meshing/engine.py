@@ -29,7 +29,7 @@ _OPTIONS = {
 _LOCK = threading.Lock()
 
 
-def _load() -> Any:
+def _import_gmsh() -> Any:
     try:
         import gmsh
     except ImportError as error:
@@ -43,7 +43,7 @@ def _load() -> Any:
 
 
 @contextmanager
-def _process_kept() -> Iterator[None]:
+def _signals_and_paths_restored() -> Iterator[None]:
     """Undo what gmsh does whatever it is told: it resets signals, nohup's too, and adds to children's search paths."""
     # Through the C interface, since `signal.signal` works only in the main thread.
     get = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int)(("PyOS_getsig", ctypes.pythonapi))
@@ -66,10 +66,10 @@ def _process_kept() -> Iterator[None]:
 def gmsh_model() -> Iterator[Any]:
     """An empty, silent `gmsh.model`. If the caller's script has gmsh open, its model and options are put back."""
     with _LOCK:
-        gmsh = _load()
+        gmsh = _import_gmsh()
         borrowed = gmsh.isInitialized()
         if not borrowed:
-            with _process_kept():
+            with _signals_and_paths_restored():
                 gmsh.initialize(readConfigFiles=False, interruptible=False)
         current, options = gmsh.model.getCurrent(), {name: gmsh.option.getNumber(name) for name in _OPTIONS}
         try:

@@ -1,4 +1,4 @@
-"""Rows of points with a wanted spacing, and cells that join a fine row to a coarse one."""
+"""Rows of points with a wanted spacing, and elements that join a fine row to a coarse one."""
 
 from collections.abc import Callable
 from functools import cache
@@ -11,11 +11,11 @@ from femnotch.meshing.sketch import Sketch
 Size = Callable[[Floats], Floats]
 
 
-def stations(start: float, end: float, size: Size, cells: int | None = None) -> Floats:
-    """Coordinates from start to end, about `size(coordinate)` apart, or in that proportion if `cells` is given."""
+def stations(start: float, end: float, size: Size, elements: int | None = None) -> Floats:
+    """Coordinates from start to end, about `size(coordinate)` apart, or in that proportion if `elements` is given."""
     samples = np.linspace(start, end, 2001)
     passed = np.concatenate([[0], np.cumsum(abs(np.diff(samples)) / size((samples[1:] + samples[:-1]) / 2))])
-    return np.interp(np.linspace(0, passed[-1], (cells or max(1, round(passed[-1]))) + 1), passed, samples)
+    return np.interp(np.linspace(0, passed[-1], (elements or max(1, round(passed[-1]))) + 1), passed, samples)
 
 
 def thinned(coordinates: Floats, longest: Floats) -> Floats:
@@ -23,14 +23,15 @@ def thinned(coordinates: Floats, longest: Floats) -> Floats:
     kept = [0]
     while (first := kept[-1]) < len(coordinates) - 1:
         three = coordinates[first : first + 4]
-        kept.append(first + (3 if len(three) == 4 and np.ptp(three) <= longest[first : first + 4].mean() else 1))
+        merge = len(three) == 4 and np.ptp(three) <= longest[first : first + 4].mean()
+        kept.append(first + (3 if merge else 1))
     return coordinates[kept]
 
 
 def bridge(sketch: Sketch, near: Floats, far: Floats) -> None:
-    """Join two parallel rows with quadrilaterals alone, by letting one cell face three where they slant least.
+    """Join two parallel rows with quadrilaterals alone, by letting one element face three where they slant least.
 
-    The rows' numbers of cells must differ by an even number, and by a factor of three at most.
+    The rows' numbers of elements must differ by an even number, and by a factor of three at most.
     """
     coarse, fine = sorted((near, far), key=len)
 

@@ -21,7 +21,7 @@ from femnotch.specimens import Pipe
 def check(pipe: Pipe) -> None:
     wall = pipe.thickness
     if pipe.notch_length is not None:
-        raise InputError("a pipe's model is a section through an endless notch. Remove notch_length.")
+        raise InputError("a pipe's model is a section through an infinitely long flaw. Remove notch_length.")
     check_ranges(pipe, ("outer_diameter", 4 * wall, 400 * wall, "4 to 400 times the thickness"))
     if pipe.notch_depth:
         check_ranges(
@@ -53,11 +53,11 @@ def mesh(pipe: Pipe, density: Density, dimension: str, supports: str) -> Mesh:
     named: dict[str, Integers] = {
         name: np.flatnonzero(chosen) for name, chosen in (sets | {"LIGAMENT": y < tolerance}).items()
     }
-    return Mesh(_bent(pipe, flat.points, 0.0), flat.cells, named)
+    return replace(flat, points=_bent(pipe, flat.points, 0.0), node_sets=named)
 
 
 def fixture(pipe: Pipe, mesh: Mesh, material: Material, supports: str) -> Fixture:
-    """The drive is the mean radial travel of the bore, in mm. The slice is as long as the wall is thick."""
+    """The load parameter is the mean radial travel of the bore, in mm. The slice is as long as the wall is thick."""
     rate = 1 / (np.pi * pipe.inner_radius * pipe.thickness)
     forces = rate * pipe.thickness * pressure_forces(mesh, "BORE")
     return Fixture(
@@ -81,17 +81,16 @@ def case(pipe: Pipe, problem: Problem) -> Case:
         gauges["cmod_mm"] = lambda state: 2 * float(state.displacement[mouth, 1])
     return Case(
         problem,
-        2,
-        gauges,
-        drive_name="mean radial travel of the bore in mm",
+        copies=2,
+        gauges=gauges,
+        load_parameter_name="mean radial travel of the bore in mm",
         root_set="ROOT" if notched else None,
         reaction_set="LIGAMENT",
         mouth_set="MOUTH" if notched else None,
-        last_drive=pipe.inner_radius / 4,
-        lr_step=0.05,
+        largest_load_parameter=pipe.inner_radius / 4,
+        lr_increment=0.05,
         handbook_k=pipe.stress_intensity if notched else None,
         limit_problem=problem,
-        load_column="pressure_MPa",
         limit_words="under pressure on its bore",
     )
 

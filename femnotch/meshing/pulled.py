@@ -14,7 +14,7 @@ from femnotch.specimens.base import HandbookSpecimen
 GRIP_STIFFNESS = 100
 
 
-def pulled_case(specimen: HandbookSpecimen, problem: Problem, last_drive: float, limit_words: str) -> Case:
+def pulled_case(specimen: HandbookSpecimen, problem: Problem, largest_load_parameter: float, limit_words: str) -> Case:
     """For a mesh with the sets of `Strip.named`, the set PULLED, and the stiff elements that lie in GRIP."""
     mesh, material = problem.mesh, problem.materials[0]
     with units_checked():
@@ -25,18 +25,18 @@ def pulled_case(specimen: HandbookSpecimen, problem: Problem, last_drive: float,
     halves, pulled, mouth = mesh.dimension - 1, mesh.nodes("PULLED"), mesh.nodes("MOUTH")[0]
     return Case(
         problem,
-        2 * halves,
+        copies=2 * halves,
         gauges={
             "displacement_mm": lambda state: state.drive,
             "load_N": lambda state: halves * float(state.reactions[pulled, 1].sum()),
             "cmod_mm": lambda state: 2 * float(state.displacement[mouth, 1]),
         },
-        drive_name="load-line displacement in mm",
+        load_parameter_name="load-line displacement in mm",
         root_set="ROOT",
         reaction_set="PULLED",
         mouth_set="MOUTH",
-        last_drive=last_drive,
-        lr_step=0.08,
+        largest_load_parameter=largest_load_parameter,
+        lr_increment=0.08,
         handbook_k=specimen.stress_intensity,
         limit_problem=problem,
         limit_words=limit_words,

@@ -1,4 +1,4 @@
-"""A quarter of the bend bar: x from the mouth along the ligament, y along the bar, z from the mid-plane."""
+"""A quarter of the SE(B) specimen: x from the mouth along the ligament, y along its span, z from the mid-plane."""
 
 from __future__ import annotations
 
@@ -32,51 +32,53 @@ OVERHANG = {"rollers": 1 / 2, "pinned": 1 / 4}
 LARGEST_TURN = np.radians(30)
 
 
-def check(bar: Senb) -> None:
-    check_plate(bar, ("span", 1.5 * bar.width, 20 * bar.width, "1.5 to 20 widths"))
+def check(specimen: Senb) -> None:
+    check_plate(specimen, ("span", 1.5 * specimen.width, 20 * specimen.width, "1.5 to 20 widths"))
 
 
-def mesh(bar: Senb, density: Density, dimension: str, supports: str) -> Mesh:
-    plane = _plane_mesh(bar, density, supports)
-    return extrude(plane, plate_levels(bar, density)) if dimension == "3d" else plane
+def mesh(specimen: Senb, density: Density, dimension: str, supports: str) -> Mesh:
+    plane = _plane_mesh(specimen, density, supports)
+    return extrude(plane, plate_levels(specimen, density)) if dimension == "3d" else plane
 
 
-def _plane_mesh(bar: Senb, density: Density, supports: str) -> Mesh:
-    layout = _Layout(bar.width, bar.notch_depth, bar.notch_radius, density, span=bar.span, supports=supports)
-    sketch, support, end = Sketch(), bar.span / 2, bar.span / 2 + OVERHANG[supports] * bar.width
+def _plane_mesh(specimen: Senb, density: Density, supports: str) -> Mesh:
+    layout = _Layout(
+        specimen.width, specimen.notch_depth, specimen.notch_radius, density, span=specimen.span, supports=supports
+    )
+    sketch, support, end = Sketch(), specimen.span / 2, specimen.span / 2 + OVERHANG[supports] * specimen.width
     along = np.append(stations(layout.top, support, layout.along), stations(support, end, layout.along)[1:])
     layout.arm(sketch, layout.band(sketch), along)
     plane = sketch.mesh()
-    (x, y), tolerance = plane.points.T, 1e-10 * bar.width
-    mouth_face, back_face = x < tolerance, x > bar.width - tolerance
+    (x, y), tolerance = plane.points.T, 1e-10 * specimen.width
+    mouth_face, back_face = x < tolerance, x > specimen.width - tolerance
     return layout.named(
         plane,
         SUPPORT=mouth_face & (abs(y - support) < tolerance),
-        PUNCH=back_face & (y < PAD * bar.width + tolerance),
-        SUPPORT_FACE=mouth_face & (y > layout.contact_path[0] - bar.width / 4),
-        PUNCH_FACE=back_face & (y < bar.width / 2),
+        PUNCH=back_face & (y < PAD * specimen.width + tolerance),
+        SUPPORT_FACE=mouth_face & (y > layout.contact_path[0] - specimen.width / 4),
+        PUNCH_FACE=back_face & (y < specimen.width / 2),
         FAR=mouth_face | back_face,
     )
 
 
-def fixture(bar: Senb, mesh: Mesh, material: Material, supports: str) -> Fixture:
-    """The drive is the punch's travel in mm."""
+def fixture(specimen: Senb, mesh: Mesh, material: Material, supports: str) -> Fixture:
+    """The load parameter is the punch's travel in mm."""
     if supports == "pinned":
         return Fixture((*symmetry(mesh), Constraint("SUPPORT", 0), Constraint("PUNCH", 0, rate=-1.0)))
-    radius = ROLLER_RADIUS * bar.width
-    support = Roller("SUPPORT_FACE", (-radius, bar.span / 2), radius)
-    punch = Roller("PUNCH_FACE", (bar.width + radius, 0.0), radius, rate=(-1.0, 0.0))
+    radius = ROLLER_RADIUS * specimen.width
+    support = Roller("SUPPORT_FACE", (-radius, specimen.span / 2), radius)
+    punch = Roller("PUNCH_FACE", (specimen.width + radius, 0.0), radius, rate=(-1.0, 0.0))
     return Fixture(symmetry(mesh), rollers=(support, punch))
 
 
-def case(bar: Senb, problem: Problem) -> Case:
+def case(specimen: Senb, problem: Problem) -> Case:
     mesh, fixture = problem.mesh, problem.fixture
     copies, support, mouth = 2 * (mesh.dimension - 1), mesh.nodes("SUPPORT"), mesh.nodes("MOUTH")[0]
 
     def load(state: Trial) -> float:
-        return copies * float(
-            state.roller_forces[0, 0] if len(state.roller_forces) else state.reactions[support, 0].sum()
-        )
+        # The state may be the limit problem's, which has no rollers.
+        reaction = state.roller_forces[0, 0] if len(state.roller_forces) else state.reactions[support, 0].sum()
+        return copies * float(reaction)
 
     return Case(
         problem,
@@ -86,25 +88,25 @@ def case(bar: Senb, problem: Problem) -> Case:
             "load_N": load,
             "cmod_mm": lambda state: 2 * float(state.displacement[mouth, 1]),
         },
-        drive_name="punch travel in mm",
+        load_parameter_name="punch travel in mm",
         root_set="ROOT",
         reaction_set="SUPPORT_FACE" if fixture.rollers else "SUPPORT",
         mouth_set="MOUTH",
-        # At about 30° the bar would slip through its supports.
-        last_drive=0.25 * bar.span,
-        handbook_k=bar.stress_intensity,
-        j_from_area=bar.j_from_area,
-        limit_problem=_bending_collapse(problem),
+        # At about 30° the specimen would slip through its supports.
+        largest_load_parameter=0.25 * specimen.span,
+        handbook_k=specimen.stress_intensity,
+        j_from_area=specimen.j_from_area,
+        limit_problem=_limit_problem(problem),
         limit_words="on pins, loaded evenly over its ligament so that no punch adds to its strength",
         load_factor=copies,
     )
 
 
-def _bending_collapse(problem: Problem) -> Problem:
-    """A pinned bar with its load spread evenly over the ligament, whatever its supports. The moment there is P·S/4.
+def _limit_problem(problem: Problem) -> Problem:
+    """On pins, whatever its supports, with its load spread evenly over the ligament. The moment there is P·S/4.
 
-    A bar would wrap round a roller and reach no plateau; a narrow punch sinks in, and a wide one shortens the span.
-    The cells by the support stay elastic, since a pin is a line and would sink in.
+    It would wrap round a roller and reach no plateau; a narrow punch sinks in, and a wide one shortens the span.
+    The elements by the support stay elastic, since a pin is a line and would sink in.
     """
     mesh, material = problem.mesh, problem.materials[0]
     areas = pressure_forces(mesh, "LIGAMENT")[:, 1]
@@ -130,7 +132,7 @@ class _Layout(Strip):
         return top if top > 1.4 * pad else pad
 
     def across(self, x: Floats, y: float) -> Floats:
-        """A roller dents the face that it touches, so the cells there stay shallow."""
+        """A roller dents the face that it touches, so the elements there stay shallow."""
         size = self.size(x, y)
         if self.supports == "pinned":
             return size
@@ -158,11 +160,15 @@ class _Layout(Strip):
         pad, size, top, facing = PAD * self.width, self.under_punch, self.top, len(front_y) - 1
         on_pad = max(len(stations(0, pad, size)) - 1, 2 if self.supports == "rollers" else 1)
         wanted = on_pad + (len(stations(pad, top, size)) - 1 if top > pad else 0)
-        possible = [cells for cells in range(facing % 2, 3 * facing + 1, 2) if 3 * cells >= facing and cells > on_pad]
-        cells = min(possible, key=lambda cells: abs(cells - wanted - 0.25))
+        possible = [
+            elements
+            for elements in range(facing % 2, 3 * facing + 1, 2)
+            if 3 * elements >= facing and elements > on_pad
+        ]
+        elements = min(possible, key=lambda elements: abs(elements - wanted - 0.25))
         if top == pad:
-            return stations(0, pad, size, cells)
-        return np.append(stations(0, pad, size, on_pad)[:-1], stations(pad, top, size, cells - on_pad))
+            return stations(0, pad, size, elements)
+        return np.append(stations(0, pad, size, on_pad)[:-1], stations(pad, top, size, elements - on_pad))
 
     @cached_property
     def contact_path(self) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""A quarter of the strip in tension, with a stiff grip on its end that a pin pulls or a clamp holds straight."""
+"""A quarter of the SE(T) specimen, with a stiff grip on its end that a pin pulls or a clamp holds straight."""
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def _plane_mesh(strip: Sent, density: Density) -> Mesh:
     along = stations(layout.top, end, lambda y: np.maximum(layout.along(y), 0.3 * (y - width) / density.factor))
     along = along if len(along) > 2 else np.linspace(layout.top, end, 3)
     across = layout.arm(sketch, layout.band(sketch), along[:-1])
-    # Even cells on the end, as nearly as a point on the centre line allows.
+    # Even elements on the end, as nearly as a point on the centre line allows.
     half = (len(across) - 1) // 2
     last = np.append(np.linspace(0, width / 2, half + 1), np.linspace(width / 2, width, len(across) - half)[1:])
     bridge(sketch, row(across, along[-2]), row(last, end))
@@ -44,10 +44,12 @@ def _plane_mesh(strip: Sent, density: Density) -> Mesh:
 
 
 def fixture(strip: Sent, mesh: Mesh, material: Material, supports: str) -> Fixture:
-    """The drive is how far the two ends have moved apart, in mm."""
+    """The load parameter is how far the two ends have moved apart, in mm."""
     return Fixture((*symmetry(mesh), Constraint("PIN", 0), Constraint("PULLED", 1, rate=0.5)))
 
 
 def case(strip: Sent, problem: Problem) -> Case:
     """There is no J from the area, since its η depends on hardening and on length."""
-    return pulled_case(strip, problem, last_drive=strip.length / 4, limit_words=f"pulled by {strip.ends} ends")
+    return pulled_case(
+        strip, problem, largest_load_parameter=strip.length / 4, limit_words=f"pulled by {strip.ends} ends"
+    )

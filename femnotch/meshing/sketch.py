@@ -1,16 +1,19 @@
 """A plane body as four-sided blocks, which gmsh fills with 8-node quadrilaterals."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from femnotch.arrays import Floats
+from femnotch.arrays import Floats, Integers
+from femnotch.elements import element_type
 from femnotch.mesh import Mesh
 from femnotch.meshing.engine import gmsh_model
 
 Point = tuple[float, ...]
+QUADRILATERAL = element_type("CPE8R")
+# gmsh's number for it. Its nodes are in Abaqus's order.
 _GMSH_QUADRILATERAL = 16
-_FLIPPED = [0, 3, 2, 1, 7, 6, 5, 4]
 
 
 def row(x: Floats | float, y: Floats | float) -> Floats:
@@ -26,17 +29,18 @@ class Sketch:
         self._divisions: dict[tuple[Point, Point], tuple[int, float]] = {}
         self._centres: dict[frozenset[Point], Point] = {}
 
-    def strip(self, near: Floats, far: Floats, cells: int = 1, growth: float = 1.0) -> None:
-        """Join two rows point by point, with `cells` cells across, each `growth` times as long as the last."""
+    def strip(self, near: Floats, far: Floats, elements: int = 1, growth: float = 1.0) -> None:
+        """Join two rows point by point, with `elements` elements across, each `growth` times as long as the last."""
         spokes = list(zip(map(tuple, near), map(tuple, far), strict=True))
         self._blocks += [(*first, *second[::-1]) for first, second in pairwise(spokes)]
-        self._divisions |= dict.fromkeys(spokes, (cells, growth))
+        self._divisions |= dict.fromkeys(spokes, (elements, growth))
 
     def arc(self, points: Floats, centre: Point) -> None:
         """Make the edges along a row arcs of a circle."""
         self._centres |= {frozenset(edge): centre for edge in pairwise(map(tuple, points))}
 
     def mesh(self) -> Mesh:
+        """In plane strain, with no node sets."""
         with gmsh_model() as model:
             geo = model.geo
             corners = dict.fromkeys([point for block in self._blocks for point in block] + [*self._centres.values()])
@@ -50,8 +54,8 @@ class Sketch:
                         tag = geo.addCircleArc(points[first], points[centre], points[last])
                     else:
                         tag = geo.addLine(points[first], points[last])
-                    cells, growth = self._divisions.get((first, last), (1, 1.0))
-                    geo.mesh.setTransfiniteCurve(tag, cells + 1, coef=growth)
+                    elements, growth = self._divisions.get((first, last), (1, 1.0))
+                    geo.mesh.setTransfiniteCurve(tag, elements + 1, coef=growth)
                     curves[first, last], curves[last, first] = tag, -tag
                 return curves[start, end]
 
@@ -61,12 +65,20 @@ class Sketch:
             geo.synchronize()
             model.mesh.generate(2)
             tags, coordinates, _ = model.mesh.getNodes(returnParametricCoord=False)
-            used, cells = np.unique(model.mesh.getElementsByType(_GMSH_QUADRILATERAL)[1], return_inverse=True)
+            used, elements = np.unique(model.mesh.getElementsByType(_GMSH_QUADRILATERAL)[1], return_inverse=True)
         order = np.argsort(tags)
         nodes = coordinates.reshape(-1, 3)[order[np.searchsorted(tags, used, sorter=order)], :2]
-        return _anticlockwise(Mesh(nodes, cells.reshape(-1, 8)))
+        return _anticlockwise(
+            Mesh(nodes, elements.reshape(-1, QUADRILATERAL.node_count), element_types=QUADRILATERAL.name)
+        )
 
 
-def _anticlockwise(mesh: Mesh) -> Mesh:
-    clockwise = np.linalg.det(mesh.jacobians(np.zeros((1, 2)))) < 0
-    return Mesh(mesh.points, np.where(clockwise, mesh.cells[:, _FLIPPED], mesh.cells))
+def reversed_elements(plane: Mesh) -> Integers:
+    """Each element's nodes the other way round, as a mirrored mesh needs them."""
+    local = plane.element_type.nodes.tolist()
+    return plane.cells[:, [local.index([eta, xi]) for xi, eta in local]]
+
+
+def _anticlockwise(plane: Mesh) -> Mesh:
+    clockwise = np.linalg.det(plane.jacobians(plane.element_type.centre)) < 0
+    return replace(plane, cells=np.where(clockwise, reversed_elements(plane), plane.cells))

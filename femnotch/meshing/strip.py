@@ -22,9 +22,11 @@ Range = tuple[str, float, float, str]
 
 
 def check_ranges(specimen: object, *ranges: Range) -> None:
+    """Refuse the first size that is outside its range. A notch radius may also be zero."""
     for name, least, most, words in ranges:
         value = getattr(specimen, name)
-        if not least * (1 - 1e-9) <= value <= most * (1 + 1e-9) and (name, value) != ("notch_radius", 0):
+        is_crack = name == "notch_radius" and value == 0
+        if not least * (1 - 1e-9) <= value <= most * (1 + 1e-9) and not is_crack:
             raise InputError(
                 f"{name} is {value:g} mm, which cannot be meshed. Give one from {least:g} to {most:g} mm ({words})."
             )
@@ -47,7 +49,9 @@ def plate_levels(plate: Plate, density: Density) -> Floats:
 
 
 def symmetry(mesh: Mesh) -> tuple[Constraint, ...]:
-    return (Constraint("LIGAMENT", 1), Constraint("MIDPLANE", 2))[: mesh.dimension - 1]
+    """Holds the ligament's plane and, in 3D, the mid-plane."""
+    ligament = Constraint("LIGAMENT", 1)
+    return (ligament, Constraint("MIDPLANE", 2)) if mesh.dimension == 3 else (ligament,)
 
 
 @dataclass(frozen=True)
@@ -95,7 +99,7 @@ class Strip:
     def arm(self, sketch: Sketch, across: Floats, along: Floats) -> Floats:
         """Carry the points `across` through each y of `along`, and return the x of those that are left."""
         for near, far in pairwise(along):
-            # A short column would flatten the cells that join three to one.
+            # A short column would flatten the elements that join three to one.
             coarser = thinned(across, np.minimum(self.across(across, near), 2 * (far - near)))
             bridge(sketch, row(across, near), row(coarser, far))
             across = coarser
@@ -113,13 +117,15 @@ class Strip:
         return replace(mesh, node_sets={name: np.flatnonzero(chosen) for name, chosen in (notch | sets).items()})
 
     def size(self, x: Floats | float, y: Floats | float) -> Floats:
-        """Outside the box, cells grow with their distance from the root."""
+        """Outside the box, elements grow with their distance from the root."""
         return np.minimum(0.25 * np.hypot(x - self.notch_depth, y), 0.3 * self.width) / self.density.factor
 
     def across(self, x: Floats, y: float) -> Floats:
+        """The size of elements along x, in mm."""
         return self.size(x, y)
 
     def along(self, y: Floats) -> Floats:
+        """The size of elements along y, in mm."""
         return self.size(self.notch_depth, y)
 
     def along_ligament(self, x: Floats) -> Floats:

@@ -19,12 +19,10 @@ from femnotch.meshing.density import Density
 from femnotch.meshing.extrusion import extrude
 from femnotch.meshing.grading import bridge, stations, thinned
 from femnotch.meshing.rings import Rings
-from femnotch.meshing.sketch import Sketch, row
+from femnotch.meshing.sketch import Sketch, reversed_elements, row
 from femnotch.meshing.strip import check_ranges
 from femnotch.problem import Constraint, Fixture, Problem
 from femnotch.specimens import Tube
-
-_MIRRORED = [0, 3, 2, 1, 7, 6, 5, 4]
 
 
 def clamp_distance(tube: Tube) -> float:
@@ -79,14 +77,15 @@ def _flat_wall(tube: Tube, density: Density) -> Mesh:
     x, y = points.T
     middle = x < tolerance
     sets = {
-        "SYMMETRY": middle | (x > layout.half_way - tolerance),
+        "SYMMETRY": middle | (x > layout.half_circumference - tolerance),
         "FLANKS": middle & (abs(y) < layout.rings.radius + tolerance),
         "CLAMP": y < tolerance - clamp_distance(tube),
         "END": y > tube.lever_arm - tolerance,
     }
-    named = {name: np.flatnonzero(chosen) for name, chosen in sets.items()}
-    cells = np.vstack([front.cells, number[back.cells[:, _MIRRORED]]])
-    return Mesh(points, cells, named | {"LIGAMENT": np.sort(front_seam), "ROOT": front_seam[:1]})
+    named: dict[str, Integers] = {name: np.flatnonzero(chosen) for name, chosen in sets.items()}
+    elements = np.vstack([front.cells, number[reversed_elements(back)]])
+    named |= {"LIGAMENT": np.sort(front_seam), "ROOT": front_seam[:1]}
+    return Mesh(points, elements, named, front.element_type.name)
 
 
 def _rolled(tube: Tube, flat: Mesh) -> Mesh:
@@ -106,7 +105,7 @@ def _rolled(tube: Tube, flat: Mesh) -> Mesh:
 
 
 def fixture(tube: Tube, mesh: Mesh, material: Material, supports: str) -> Fixture:
-    """The drive is the end's deflection in mm. The end is free to turn and to move along the axis."""
+    """The load parameter is the end's deflection in mm. The end is free to turn and to move along the axis."""
     clamp = (Constraint("CLAMP", axis) for axis in range(3))
     return Fixture((Constraint("SYMMETRY", 0), *clamp, Constraint("END", 2, rate=-1.0)))
 
@@ -122,11 +121,11 @@ def case(tube: Tube, problem: Problem) -> Case:
             "load_N": lambda state: 2 * float(state.reactions[clamp, 2].sum()),
             "cmod_mm": lambda state: float(state.displacement[far, 1] - state.displacement[near, 1]),
         },
-        drive_name="end deflection in mm",
+        load_parameter_name="end deflection in mm",
         root_set="ROOT",
         reaction_set="CLAMP",
         mouth_set="MOUTH",
-        last_drive=0.25 * tube.lever_arm,
+        largest_load_parameter=0.25 * tube.lever_arm,
         limit_problem=problem,
         limit_words="as a cantilever, loaded at its end",
         load_factor=2,
@@ -141,7 +140,7 @@ class _Layout:
     density: Density
 
     @property
-    def half_way(self) -> float:
+    def half_circumference(self) -> float:
         return math.pi * self.tube.mean_radius
 
     @cached_property
@@ -152,33 +151,35 @@ class _Layout:
     def side(self, length: float) -> Sketch:
         """From the notch's plane to `length` along the tube."""
         sketch, radius, centre = Sketch(), self.rings.radius, self.rings.centre
-        top = min(radius + min(0.6 * self.tube.ligament, centre), 0.7 * clamp_distance(self.tube), self.half_way / 6)
+        top = min(
+            radius + min(0.6 * self.tube.ligament, centre), 0.7 * clamp_distance(self.tube), self.half_circumference / 6
+        )
         top = max(top, 2 * radius)
         back = centre - (top - radius) if centre > 1.3 * (top - radius) else 0.0
         back_y, across, front_y = self.rings.fill_box(sketch, back, centre + top, top)
 
-        ahead = stations(across[-1], self.half_way, lambda x: self.round_tube(x, 0.0))
+        ahead = stations(across[-1], self.half_circumference, lambda x: self.size_round_tube(x, 0.0))
         for near, far in pairwise(ahead):
             coarser = thinned(front_y, np.full(len(front_y), 1.5 * (far - near)))
             bridge(sketch, row(near, front_y), row(far, coarser))
             front_y = coarser
-        behind = stations(0, back, lambda x: self.round_tube(x, top)) if back else np.zeros(1)
+        behind = stations(0, back, lambda x: self.size_round_tube(x, top)) if back else np.zeros(1)
         for near, far in pairwise(behind):
             sketch.strip(row(near, back_y), row(far, back_y))
 
         across = np.concatenate([behind[:-1], across, ahead[1:]])
-        for near, far in pairwise(stations(top, length, lambda y: self.along_tube(y, length))):
-            coarser = thinned(across, np.minimum(1.3 * self.round_tube(across, near), 2 * (far - near)))
+        for near, far in pairwise(stations(top, length, lambda y: self.size_along_tube(y, length))):
+            coarser = thinned(across, np.minimum(1.3 * self.size_round_tube(across, near), 2 * (far - near)))
             bridge(sketch, row(across, near), row(coarser, far))
             across = coarser
         return sketch
 
-    def round_tube(self, x: Floats, y: float) -> Floats:
-        """Cells grow with their distance from the root, up to an arc that a parabola still follows."""
+    def size_round_tube(self, x: Floats, y: float) -> Floats:
+        """Elements grow with their distance from the root, up to an arc that a parabola still follows."""
         distance = np.hypot(x - self.tube.half_length, y)
-        return np.minimum(0.28 * distance, self.half_way / 14) / self.density.factor
+        return np.minimum(0.28 * distance, self.half_circumference / 14) / self.density.factor
 
-    def along_tube(self, y: Floats, length: float) -> Floats:
+    def size_along_tube(self, y: Floats, length: float) -> Floats:
         """Also short by the clamp, where the wall bends over a length √(rm·B)."""
         tube = self.tube
         size = np.minimum(0.28 * y, 0.9 * tube.mean_radius)

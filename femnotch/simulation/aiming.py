@@ -31,14 +31,14 @@ def aim(model: Model, goal: Goal, now: float) -> tuple[float, Level | None]:
 def _farthest(model: Model, now: float) -> float:
     """The next output point, or less where the case limits an increment in Lr."""
     case, about = model.case, model.about
-    farthest = min([case.last_drive, *(frame for frame in case.frames if frame > now)])
-    if not about.limit_load or math.isinf(case.lr_step):
+    farthest = min([case.largest_load_parameter, *(frame for frame in case.frames if frame > now)])
+    if not about.limit_load or math.isinf(case.lr_increment):
         return farthest
     if model.history:
         stiffness = _last_change(model, case.load_column) / _last_change(model, "drive")
     else:
         stiffness = about.elastic_rates[case.load_column]
-    return min(farthest, now + case.lr_step * about.limit_load / stiffness) if stiffness > 0 else farthest
+    return min(farthest, now + case.lr_increment * about.limit_load / stiffness) if stiffness > 0 else farthest
 
 
 def _elastic_estimate(model: Model, goal: Goal) -> float:

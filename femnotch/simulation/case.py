@@ -1,5 +1,7 @@
 """From a model's plan to the case that is solved."""
 
+from dataclasses import replace
+
 from femnotch.meshing.build import build_fixture, build_mesh, mesher_of
 from femnotch.meshing.case import Case
 from femnotch.problem import Problem
@@ -22,4 +24,4 @@ def build_case(plan: ModelPlan) -> Case:
         thickness=specimen.thickness or 1.0,
         plane_stress=plan.dimension == "plane-stress",
     )
-    return mesher_of(specimen).case(specimen, problem)
+    return replace(mesher_of(specimen).case(specimen, problem), load_column=plan.load_column)

@@ -49,8 +49,8 @@ class Loading:
             self.about = replace(
                 about,
                 dofs=case.problem.mesh.dofs,
-                drive_name=case.drive_name,
-                last_drive=case.last_drive if math.isfinite(case.last_drive) else None,
+                drive_name=case.load_parameter_name,
+                last_drive=case.largest_load_parameter if math.isfinite(case.largest_load_parameter) else None,
                 warnings=[*case.warnings, *warnings],
             )
 
@@ -162,8 +162,8 @@ def _measure_limit_load(analysis: Analysis, model: Model) -> None:
 
 def _reason_to_stop(model: Model, goal: Goal, load_parameter: float) -> str | None:
     case = model.case
-    if load_parameter >= case.last_drive:
-        return f"the {case.drive_name} is at its limit, {case.last_drive:g}"
+    if load_parameter >= case.largest_load_parameter:
+        return f"the {case.load_parameter_name} is at its limit, {case.largest_load_parameter:g}"
     if len(model.history.get("drive", ())) >= MOST_INCREMENTS:
         return f"it has taken {MOST_INCREMENTS} increments"
     values = model.history.get(goal.column, [0.0])

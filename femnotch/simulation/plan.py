@@ -31,7 +31,11 @@ class Until:
 
 @dataclass(frozen=True, eq=False)
 class ModelPlan:
-    """`group` is the [models.NAME] that a sweep came from. `until` is None where the study states none."""
+    """All that decides a model's solve.
+
+    `group` is the [models.NAME] that a sweep came from, and `until` is None where the study states none. The fields
+    from `dimension` to `mesh_convergence` are the study keys of those names.
+    """
 
     name: str
     group: str
@@ -118,7 +122,10 @@ class ModelPlan:
 
 @dataclass(eq=False)
 class ModelResult:
-    """`history` holds the columns of history.csv: a row for each converged step, without the unloaded state."""
+    """A model after its solve, with the whole body's values in mm, N, MPa, MPa√m and kJ/m².
+
+    `history` holds the columns of history.csv: a row for each converged increment, without the unloaded state.
+    """
 
     plan: ModelPlan
     folder: Path
@@ -131,10 +138,10 @@ class ModelResult:
     # T·√(πa)/K on the mid-plane, and the elastic stress at the root over the handbook's nominal stress.
     biaxiality: float | None = None
     stress_concentration: float | None = None
-    # The columns of ligament_elastic.csv, which is at the last step's load, and of constraint.csv.
+    # The columns of ligament_elastic.csv, which is at the last increment's load, and of constraint.csv.
     elastic_ligament: dict[str, Floats] = field(default_factory=dict)
     constraint: dict[str, Floats] = field(default_factory=dict)
-    # The a of the biaxiality in mm; the stations of a 3D front, with their triaxiality at the last step.
+    # The a of the biaxiality in mm; the stations of a 3D front, with their triaxiality at the last increment.
     notch_depth: float = 0.0
     front_triaxiality: tuple[Floats, Floats] | None = None
     # For a tube: each handbook's K over the model's, and whether the tube is within the handbook's range.

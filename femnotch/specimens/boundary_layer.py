@@ -18,7 +18,16 @@ RADIUS_RATIO = 1e5
 @checked
 @dataclass(frozen=True)
 class BoundaryLayer(Specimen):
-    """A disc of radius 10⁵·ρ round the notch's centre of curvature. `t_stress` is held while K rises; mm, MPa."""
+    """A disc of radius 10⁵·ρ round a notch's centre of curvature, whose rim follows the elastic K field.
+
+    Args:
+        thickness: the length of the front, in mm.
+        notch_radius: ρ, in mm.
+        t_stress: in MPa; it is held while K rises.
+
+    >>> BoundaryLayer(notch_radius=0.01).radius
+    1000.0
+    """
 
     thickness: Size = 1.0
     """The length of the front; by default 1 mm."""
@@ -34,6 +43,7 @@ class BoundaryLayer(Specimen):
 
     @property
     def radius(self) -> float:
+        """Of the disc, in mm."""
         return RADIUS_RATIO * self.notch_radius
 
 

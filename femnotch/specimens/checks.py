@@ -24,8 +24,10 @@ def require_sizes(specimen: Any, *names: str) -> None:
 
 
 def require_below(name: str, value: Values, bound: str, limit: Values) -> None:
+    """The size `name` is less than `limit`, which the message calls `bound`."""
     values, limits = np.broadcast_arrays(value, limit)
-    for index in np.flatnonzero(values >= limits)[:1]:
+    if np.any(too_large := values >= limits):
+        index = too_large.argmax()
         raise InputError(f"{name} ({values.flat[index]:g} mm) must be less than {bound} ({limits.flat[index]:g} mm).")
 
 
@@ -35,6 +37,7 @@ def require_choice(name: str, value: str, choices: Collection[str]) -> None:
 
 
 def check_range(name: str, value: Values, low: float, high: float, solution: str) -> None:
+    """Warn where the ratio `name` is outside the range of a handbook's `solution`."""
     outside = np.less(value, low * (1 - ROUND_OFF)) | np.greater(value, high * (1 + ROUND_OFF))
     warn_outside(outside, f"{name} is", value, f"outside the range of {solution} ({low:g} to {high:g}).")
 

@@ -1,4 +1,4 @@
-"""The compact tension specimen."""
+"""The C(T), or compact tension, specimen."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,16 @@ from femnotch.units import ROOT_MM_PER_ROOT_M
 @checked
 @dataclass(frozen=True)
 class Ct(Plate):
-    """Dimensions in mm. `width` and `notch_depth` are measured from the load line."""
+    """A C(T) specimen. Sizes are in mm, and any may be an array.
+
+    Args:
+        width, notch_depth: W and a, both from the load line.
+        thickness: B.
+        notch_radius: ρ; zero is a crack.
+
+    >>> round(float(Ct(width=50, thickness=25, notch_depth=25).stress_intensity(50_000)), 1)
+    86.4
+    """
 
     width: Size
     """W, from the load line."""
@@ -34,7 +43,7 @@ class Ct(Plate):
     )
 
     def nominal_stress(self, load: Values) -> Values:
-        """Tension and bending on the section from the load line to the back face, as if it had no notch."""
+        """In MPa for a load in N: tension and bending on the section behind the load line, without the notch."""
         return note("Nominal stress σ", 4 * load / (self.thickness * self.width), "MPa", "P/(BW) + 3P/(BW)")
 
     def stress_intensity(self, load: Values) -> Values:

@@ -13,6 +13,8 @@ ANNEX_P = "BS 7910 Annex P, as given in the program critflaw"
 
 @dataclass(frozen=True)
 class Cylinder(HandbookSpecimen):
+    """The base of the specimens with a cylindrical wall. Sizes and radii are in mm."""
+
     outer_diameter: Size
     """D."""
     thickness: Size

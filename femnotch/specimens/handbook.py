@@ -28,7 +28,7 @@ def interpolate(axes: list[Floats], values: Floats, point: list[Values]) -> Valu
         return np.interp(at, axis, values) + slope * np.maximum(at - axis[-1], 0)
     return sum(
         weight * interpolate([other[rows] for other in axes[1:]], values[rows], point[1:])
-        for rows, weight in _blocks(axis, at)
+        for rows, weight in _weighted_levels(axis, at)
     )
 
 
@@ -36,12 +36,14 @@ def covers(axes: list[Floats], point: list[Values]) -> Booleans:
     """Whether `interpolate` has tabulated values all round the point."""
     axis, at = axes[0], point[0]
     inside = np.greater_equal(at, axis.min() - ROUND_OFF) & np.less_equal(at, axis.max() + ROUND_OFF)
-    for rows, weight in _blocks(axis, at) if len(axes) > 1 else ():
+    if len(axes) == 1:
+        return inside
+    for rows, weight in _weighted_levels(axis, at):
         inside = inside & (np.less(weight, ROUND_OFF) | covers([other[rows] for other in axes[1:]], point[1:]))
     return inside
 
 
-def _blocks(axis: Floats, at: Values) -> list[tuple[Booleans, Values]]:
+def _weighted_levels(axis: Floats, at: Values) -> list[tuple[Booleans, Values]]:
     """The rows of each level of an axis that bears on the point, and its weight."""
     levels = np.array(sorted(set(axis)))
     weights = [np.interp(at, levels, unit) for unit in np.eye(len(levels))]

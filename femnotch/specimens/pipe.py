@@ -24,7 +24,17 @@ NEWMAN = "Newman and Raju, NASA TM 85793, as given in FFSeval 1.4.1"
 @checked
 @dataclass(frozen=True)
 class Pipe(Cylinder):
-    """Dimensions in mm, pressure in MPa. With `notch_length`, 2c, the notch is semi-elliptical; without, endless."""
+    """A pipe with an axial flaw in its outer surface. Sizes are in mm and pressures in MPa; any may be an array.
+
+    Args:
+        outer_diameter, thickness: D and the wall B.
+        notch_depth: a; zero is the plain pipe.
+        notch_radius: ρ; zero is a crack.
+        notch_length: 2c of a semi-elliptical flaw. Without it the flaw is infinitely long.
+
+    >>> round(float(Pipe(outer_diameter=219, thickness=6.1, notch_depth=3.05).stress_intensity(pressure=7)))
+    30
+    """
 
     notch_depth: SizeOrZero
     """a, from the outer surface; in a model, 0 is the plain pipe."""
@@ -37,9 +47,11 @@ class Pipe(Cylinder):
     choice_keys = ("collapse",)
 
     def __post_init__(self) -> None:
-        # An endless notch of no depth is the plain pipe.
-        plain = self.notch_length is None and not np.any(self.notch_depth)
-        self._check_wall(*(() if plain else ("notch_depth", "notch_length")))
+        # An infinitely long flaw of no depth is the plain pipe.
+        if self.notch_length is None and not np.any(self.notch_depth):
+            self._check_wall()
+        else:
+            self._check_wall("notch_depth", "notch_length")
         require_below("notch_depth", self.notch_depth, "thickness", self.thickness)
 
     @property
@@ -55,6 +67,7 @@ class Pipe(Cylinder):
         return note("Depth ratio x", self.notch_depth / self.thickness, "", "a/B")
 
     def nominal_stress(self, pressure: Values) -> Values:
+        """The hoop stress at the mean radius, in MPa."""
         return note("Hoop stress σ", pressure * self.mean_radius / self.thickness, "MPa", "p·rm/B")
 
     def stress_intensity(self, pressure: Values) -> Values:
@@ -62,13 +75,15 @@ class Pipe(Cylinder):
         check_range("notch_depth/thickness", self.depth_ratio, 0, 0.8, "the pipe's K")
         check_range("inner radius/thickness", self.inner_radius / self.thickness, 2, 1000, "the pipe's K")
         root = np.sqrt(np.pi * self.notch_depth) / ROOT_MM_PER_ROOT_M
-        endless = root * self._long(pressure)
+        infinitely_long = root * self._long_flaw_stress(pressure)
         if self.notch_length is None:
-            return note("Stress intensity K", endless, "MPa√m", "Yσl·√(πa), a in m")
-        # The bulging factor is cautious, and for a long notch would pass the endless one, which is a bound.
-        elliptical = root * self._elliptical(self.notch_length / 2, pressure)
-        _say_if_capped(elliptical, endless)
-        return note("Stress intensity K", np.minimum(endless, elliptical), "MPa√m", "min(Yσl, Yσe)·√(πa), a in m")
+            return note("Stress intensity K", infinitely_long, "MPa√m", "Yσl·√(πa), a in m")
+        # The bulging factor is cautious, and for a long flaw would pass the infinitely long one, which is a bound.
+        elliptical = root * self._semi_ellipse_stress(self.notch_length / 2, pressure)
+        _warn_if_capped(elliptical, infinitely_long)
+        return note(
+            "Stress intensity K", np.minimum(infinitely_long, elliptical), "MPa√m", "min(Yσl, Yσe)·√(πa), a in m"
+        )
 
     def reference_stress(self, pressure: Values, collapse: Collapse = "bs7910", plane_strain: bool = False) -> Values:
         """In MPa. "bs7910" is the thin-wall form with its margin of 1.2; "net-section" is the limit pressure.
@@ -81,7 +96,7 @@ class Pipe(Cylinder):
             if self.notch_length is None:
                 factor: Values = note("Ligament factor Ms", 1 / (1 - x), "", "1/(1 − x)", ANNEX_P)
             else:
-                factor = self._bulging("Ligament factor Ms", "ro", self.outer_radius, ANNEX_P)
+                factor = self._bulging_factor("Ligament factor Ms", "ro", self.outer_radius, ANNEX_P)
             stress = 1.2 * factor * self.nominal_stress(pressure)
             return note("Reference stress σref", stress, "MPa", "1.2·Ms·σ", ANNEX_P)
         outer, inner = self.outer_radius, self.inner_radius
@@ -108,7 +123,7 @@ class Pipe(Cylinder):
     def comparable_limit_load(self, yield_stress: Values, plane_strain: bool) -> Values:
         return self.limit_load(yield_stress, "net-section", plane_strain)
 
-    def _long(self, pressure: Values) -> Values:
+    def _long_flaw_stress(self, pressure: Values) -> Values:
         """Lamé's hoop stress as a power series in depth, each term times its tabulated influence factor."""
         rows, x, outer, inner = table("api579_long_axial"), self.depth_ratio, self.outer_radius, self.inner_radius
         # The rows are too far apart for straight lines, so a quartic goes through 1/G. Past them G·(1 − x)^1.5 is held.
@@ -123,9 +138,9 @@ class Pipe(Cylinder):
             series = series + term * factor * (self.notch_depth / outer) ** power
         formula = "p·ri²/(ro² − ri²)·(2G0 + 2G1·s + 3G2·s² + 4G3·s³ + 5G4·s⁴), s = a/ro"
         stress = pressure * inner**2 / (outer**2 - inner**2) * series
-        return note("Effective stress Yσl, endless notch", stress, "MPa", formula, API)
+        return note("Effective stress Yσl, infinitely long flaw", stress, "MPa", formula, API)
 
-    def _elliptical(self, half_length: Values, pressure: Values) -> Values:
+    def _semi_ellipse_stress(self, half_length: Values, pressure: Values) -> Values:
         """A wide plate's surface crack, times the bulging factor."""
         x, aspect = self.depth_ratio, note("Aspect a/c", self.notch_depth / half_length, "", "c = notch_length/2")
         check_range("notch_depth/(notch_length/2)", aspect, 0, 2, "Newman and Raju's K")
@@ -137,38 +152,35 @@ class Pipe(Cylinder):
             r * (1 + 0.04 * r) + r**4.5 * (0.2 * x**2 - 0.11 * x**4),
         )
         ends = root * np.where(flat, (1.1 + 0.35 * x**2) * np.sqrt(r), (1.1 + 0.35 * r * x**2) / np.sqrt(r))
-        at_root, at_ends = (
-            (
-                "1.13 − 0.09r + (0.89/(0.2 + r) − 0.54)x² + (0.5 − 1/(0.65 + r) + 14(1 − r)²⁴)x⁴",
-                "Fa·(1.1 + 0.35x²)·√r",
-            )
-            if np.all(flat)
-            else ("r(1 + 0.04r) + r^4.5·(0.2x² − 0.11x⁴)", "Fa·(1.1 + 0.35r·x²)/√r")
-        )
+        if np.all(flat):
+            at_root = "1.13 − 0.09r + (0.89/(0.2 + r) − 0.54)x² + (0.5 − 1/(0.65 + r) + 14(1 − r)²⁴)x⁴"
+            at_ends = "Fa·(1.1 + 0.35x²)·√r"
+        else:
+            at_root, at_ends = "r(1 + 0.04r) + r^4.5·(0.2x² − 0.11x⁴)", "Fa·(1.1 + 0.35r·x²)/√r"
         factor = np.maximum(
             note("Factor Fa, deepest point", root, "", at_root, NEWMAN),
             note("Factor Fc, surface points", ends, "", at_ends, NEWMAN),
         )
-        bulging = self._bulging("Bulging factor M", "rm", self.mean_radius, ANNEX_M)
+        bulging = self._bulging_factor("Bulging factor M", "rm", self.mean_radius, ANNEX_M)
         stress = bulging * factor / np.sqrt(shape) * self.nominal_stress(pressure)
         return note("Effective stress Yσe, semi-ellipse", stress, "MPa", "M·max(Fa, Fc)·σ/√Q", ANNEX_M)
 
-    def _bulging(self, name: str, symbol: str, radius: Values, source: str) -> Values:
+    def _bulging_factor(self, name: str, symbol: str, radius: Values, source: str) -> Values:
         assert self.notch_length is not None
         x, folias = self.depth_ratio, np.sqrt(1 + 1.6 * (self.notch_length / 2) ** 2 / (radius * self.thickness))
         return note(name, (1 - x / folias) / (1 - x), "", f"(1 − x/√(1 + 1.6c²/({symbol}·B)))/(1 − x)", source)
 
 
-def _say_if_capped(elliptical: Values, endless: Values) -> None:
+def _warn_if_capped(elliptical: Values, infinitely_long: Values) -> None:
     # The cap is no end of a range, so a search must not hear of it.
-    if TRIAL.get() or not np.any(elliptical > endless):
+    if TRIAL.get() or not np.any(elliptical > infinitely_long):
         return
     if np.ndim(elliptical):
-        warn("For some of the values K is capped at the endless notch's, which bounds it. BS 7910 would give more.")
+        warn("For some values K is capped at the infinitely long flaw's, which bounds it. BS 7910 would give more.")
         return
     text = (
-        f"K is capped at the endless notch's {endless:.3g} MPa√m, which bounds it. Newman and Raju's K with BS 7910's "
-        f"bulging factor is {elliptical:.3g} MPa√m; to assess with that, give it as stress_intensity."
+        f"K is capped at the infinitely long flaw's {infinitely_long:.3g} MPa√m, which bounds it. Newman and Raju's K "
+        f"with BS 7910's bulging factor is {elliptical:.3g} MPa√m; to assess with that, give it as stress_intensity."
     )
     condition(text)
     warn(text)

@@ -32,7 +32,7 @@ class JStandard:
 @checked
 @dataclass(frozen=True)
 class Plate(HandbookSpecimen):
-    """Dimensions in mm. `notch_depth` runs to the root; a `notch_radius` of zero is a crack."""
+    """The base of the specimens with one straight edge notch, loaded by one force in N. Sizes are in mm."""
 
     width: Size
     """W."""
@@ -60,6 +60,7 @@ class Plate(HandbookSpecimen):
 
     @property
     def depth_ratio(self) -> float:
+        """a/W."""
         return note("Depth ratio x", self.notch_depth / self.width, "", "a/W")
 
     @property
@@ -68,11 +69,11 @@ class Plate(HandbookSpecimen):
         return 1.0
 
     def limit_load(self, yield_stress: Values, plane_strain: bool = False) -> Values:
-        """The load in N at which the ligament yields. Plane stress gives the lower one."""
+        """The load in N at which the ligament yields, for a `yield_stress` in MPa. Plane stress gives the lower."""
         return yield_stress * self._limit_area(plane_strain)
 
     def reference_stress(self, load: Values, plane_strain: bool = False) -> Values:
-        """σy·P/PL in MPa, which does not depend on σy."""
+        """σy·P/PL in MPa for a load P in N, which does not depend on σy."""
         return note("Reference stress σref", load / self._limit_area(plane_strain), "MPa", "P/(PL/σy)")
 
     def assessed_reference_stress(self, loads: Loads, collapse: Collapse, plane_strain: bool) -> Values:
@@ -97,15 +98,15 @@ class Plate(HandbookSpecimen):
 
 def tension_factor(ratio: Values) -> Values:
     """K/(σ·√(πa)) of an edge crack in a strip that is free to bend, σ = P/(B·W), for any a/W (Tada)."""
-    return _secant(ratio) * (0.752 + 2.02 * ratio + 0.37 * (1 - np.sin(np.pi / 2 * ratio)) ** 3)
+    return _width_correction(ratio) * (0.752 + 2.02 * ratio + 0.37 * (1 - np.sin(np.pi / 2 * ratio)) ** 3)
 
 
 def bending_factor(ratio: Values) -> Values:
     """K/(σ·√(πa)) of an edge crack in pure bending, σ = 6M/(B·W²), for any a/W (Tada)."""
-    return _secant(ratio) * (0.923 + 0.199 * (1 - np.sin(np.pi / 2 * ratio)) ** 4)
+    return _width_correction(ratio) * (0.923 + 0.199 * (1 - np.sin(np.pi / 2 * ratio)) ** 4)
 
 
-def _secant(ratio: Values) -> Values:
+def _width_correction(ratio: Values) -> Values:
     angle = np.pi / 2 * ratio
     return np.sqrt(np.tan(angle) / angle) / np.cos(angle)
 

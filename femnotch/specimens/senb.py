@@ -1,4 +1,4 @@
-"""The single-edge-notched bar in three-point bending."""
+"""The SE(B) specimen: a single edge notch, in three-point bending."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,13 @@ from femnotch.units import ROOT_MM_PER_ROOT_M
 @checked
 @dataclass(frozen=True)
 class Senb(Plate):
-    """Dimensions in mm. `notch_depth` runs from the mouth to the root; `span` defaults to four widths.
+    """An SE(B) specimen. Sizes are in mm, and any may be an array.
+
+    Args:
+        width, thickness: W and B.
+        notch_depth: a, from the mouth to the root.
+        notch_radius: ρ; zero is a crack.
+        span: S; by default 4W.
 
     >>> round(float(Senb(width=18, thickness=15, notch_depth=9).stress_intensity(10_000)), 2)
     52.92
@@ -49,12 +55,13 @@ class Senb(Plate):
         return _SenbEpri(self)
 
     def nominal_stress(self, load: Values) -> Values:
+        """The bending stress at the surface without the notch, in MPa, for a load in N."""
         return note("Nominal stress σ", 1.5 * load * self.span / (self.thickness * self.width**2), "MPa", "3PS/(2BW²)")
 
     def stress_intensity(self, load: Values) -> Values:
         """K in MPa√m for a load in N: Srawley's fit for S/W = 4, as in ASTM E399.
 
-        At mid-span a longer or shorter bar differs from that one by a pure moment, so other spans follow by
+        At mid-span a longer or shorter specimen differs from that one by a pure moment, so other spans follow by
         superposition, as long as the supports are clear of the notch: S/W of 2.5 or more.
         """
         x, spans = self.depth_ratio, self.span / self.width
@@ -76,7 +83,7 @@ class Senb(Plate):
         check_range("notch_depth/width", self.depth_ratio, 0.125, 1, "the SENB limit load, which is for deep notches")
         notched, plain = (1.456, 2 / np.sqrt(3)) if plane_strain else (1.072, 1.0)
         area = np.minimum(notched * self.ligament**2, plain * self.width**2) * self.thickness / self.span
-        formula = f"{notched}·B·b²/S, and at most the plain bar's {plain:.4g}·B·W²/S"
+        formula = f"{notched}·B·b²/S, and at most the unnotched specimen's {plain:.4g}·B·W²/S"
         return self._note_limit(area, plane_strain, formula, f"{EPRI}, as given in FFSeval 1.4.1")
 
 

@@ -1,4 +1,4 @@
-"""The single-edge-notched strip in tension."""
+"""The SE(T) specimen: a single edge notch, in tension."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,9 +20,17 @@ from femnotch.units import ROOT_MM_PER_ROOT_M
 @checked
 @dataclass(frozen=True)
 class Sent(Plate):
-    """Dimensions in mm. `length` lies between the pins or the grips and defaults to ten widths.
+    """An SE(T) specimen. Sizes are in mm, and any may be an array.
 
-    Pinned ends are pulled on the centre line and turn freely; clamped ends cannot turn.
+    Args:
+        width, thickness: W and B.
+        notch_depth: a, from the mouth to the root.
+        notch_radius: ρ; zero is a crack.
+        length: between the pins or the grips; by default 10W.
+        ends: "pinned" ends are pulled on the centre line and turn freely; "clamped" ends cannot turn.
+
+    >>> round(float(Sent(width=20, thickness=10, notch_depth=10, ends="clamped").limit_load(yield_stress=400)))
+    40000
     """
 
     length: Size = None  # type: ignore[assignment]
@@ -43,9 +51,10 @@ class Sent(Plate):
 
     def idle_keys(self, loads: Loads) -> Iterator[tuple[str, str]]:
         if self.ends == "pinned":
-            yield "length", "K and the limit load of a pinned strip do not depend on it"
+            yield "length", "K and the limit load of a pinned SE(T) do not depend on it"
 
     def nominal_stress(self, load: Values) -> Values:
+        """The stress on the gross section, in MPa, for a load in N."""
         return note("Nominal stress σ", load / (self.thickness * self.width), "MPa", "P/(BW)")
 
     def stress_intensity(self, load: Values) -> Values:
@@ -58,11 +67,11 @@ class Sent(Plate):
             # The two terms nearly cancel in a deep notch, which magnifies the errors of their fits.
             check_range("notch_depth/width", x, 0, 0.7, "the clamped SENT's K")
             bending = note("Geometry factor Yb, bending", bending_factor(x), "", BENDING_FORMULA, "Tada")
-            shape = shape - self._restraint() * bending
+            shape = shape - self._grip_restraint() * bending
         k = shape * self.nominal_stress(load) * np.sqrt(np.pi * self.notch_depth) / ROOT_MM_PER_ROOT_M
         return note("Stress intensity K", k, "MPa√m", f"{'(Yt − r·Yb)' if clamped else 'Yt'}·σ·√(πa), a in m")
 
-    def _restraint(self) -> Values:
+    def _grip_restraint(self) -> Values:
         """The grips' bending stress over the tension: what undoes the turning of the notch and of the strip."""
         coupled: Values = 0.0
         bending: Values = 0.0
@@ -87,7 +96,7 @@ class Sent(Plate):
 
 
 def ligament_factor(ratio: Values) -> Values:
-    """η of a pinned strip's limit load, from a/b."""
+    """η of a pinned SE(T)'s limit load, from a/b."""
     return np.sqrt(1 + ratio**2) - ratio
 
 

@@ -22,10 +22,21 @@ from femnotch.units import ROOT_MM_PER_ROOT_M
 @checked
 @dataclass(frozen=True)
 class Tube(Cylinder):
-    """Dimensions in mm. `notch_length` is the whole length 2a at mid-wall, centred on the side in tension.
+    """A tube with a circumferential through-wall notch. Sizes are in mm, and any size or load may be an array.
 
     `load` is a force in N across the tube at `lever_arm` from the notch. A `moment` in N·mm, an `axial_force` in N
     and a `pressure` in MPa, with closed ends, add to it.
+
+    Args:
+        outer_diameter, thickness: D and the wall B.
+        notch_length: the whole length 2a at mid-wall, centred on the side in tension.
+        notch_radius: ρ; zero is a crack.
+        lever_arm: from the notch to the load.
+        notch_to_clamp: only a model uses it. The handbooks take the notch to be far from any support.
+
+    >>> tube = Tube(outer_diameter=312, thickness=6, notch_length=27.2, lever_arm=1451)
+    >>> round(float(tube.nominal_stress(50_000)))
+    168
     """
 
     notch_length: Size
@@ -69,9 +80,11 @@ class Tube(Cylinder):
 
     @property
     def half_angle(self) -> float:
+        """θ, in radians."""
         return note("Half-angle θ", self.half_length / self.mean_radius, "rad", "a/rm")
 
     def bending_moment(self, load: Values = 0.0, moment: Values = 0.0) -> Values:
+        """At the notch, in N·mm."""
         if self.lever_arm is None and np.any(load):
             raise InputError(
                 "load bends a tube, so it needs lever_arm, its distance from the notch. For tension give axial_force."
@@ -92,7 +105,9 @@ class Tube(Cylinder):
         )
 
     def nominal_stress(self, load: Values = 0.0, **loads: Values) -> Values:
-        return note("Nominal stress σ", np.add(*self.stresses(load, **loads)), "MPa", "σm + σb")
+        """The sum of `stresses`, in MPa."""
+        membrane, bending = self.stresses(load, **loads)
+        return note("Nominal stress σ", membrane + bending, "MPa", "σm + σb")
 
     def stress_intensity(self, load: Values = 0.0, *, solution: Solution = "bs7910", **loads: Values) -> Values:
         """K in MPa√m, at the worse surface where the solution tells them apart. Pressure acts on the notch faces."""
@@ -106,7 +121,8 @@ class Tube(Cylinder):
         """In MPa. BS 7910's is near first yield in bending; "net-section" is the fully plastic section."""
         require_choice("collapse", collapse, get_args(Collapse))
         membrane, bending = self.stresses(load, **loads)
-        stress = (self._annex_p if collapse == "bs7910" else self._net_section)(membrane, bending)
+        section_stress = self._annex_p_stress if collapse == "bs7910" else self._net_section_stress
+        stress = section_stress(membrane, bending)
         if not np.any(pressure := loads.get("pressure", 0.0)):
             return note("Reference stress σref", stress, "MPa", "σs")
         # The section's solutions ignore the hoop stress, and would pass loads that collapse even the plain tube.
@@ -137,7 +153,7 @@ class Tube(Cylinder):
             found[name] = ratio, not attempt.warnings
         return found
 
-    def _annex_p(self, membrane: Values, bending: Values) -> Values:
+    def _annex_p_stress(self, membrane: Values, bending: Values) -> Values:
         outer, inner = self.outer_radius, self.inner_radius
         q = note("Angle q", self.half_length / inner, "rad", "a/ri")
         check_range("notch_length/(π·inner radius)", 2 * q / np.pi, 0, 0.5, "BS 7910's reference stress")
@@ -153,7 +169,7 @@ class Tube(Cylinder):
             formula, source = f"{formula} + π·σm/(π − q − 2asin(sin q/2))", ANNEX_P
         return note("Reference stress of the section σs", stress, "MPa", formula, source)
 
-    def _net_section(self, membrane: Values, bending: Values) -> Values:
+    def _net_section_stress(self, membrane: Values, bending: Values) -> Values:
         check_range("thickness/inner radius", self.thickness / self.inner_radius, 0, 0.2, "the thin-walled net section")
         stress = self._plastic_stress(membrane, self._plastic_bending(bending))
         formula = "solves M = 4σs·rm²·B·[cos(θ/2 + π·σm/(2σs)) − sin θ/2]"

@@ -71,7 +71,8 @@ def zang_surfaces(tube: Tube, membrane: Values, bending: Values) -> tuple[Values
 
 
 def zang(tube: Tube, membrane: Values, bending: Values) -> Values:
-    stress = np.maximum(*zang_surfaces(tube, membrane, bending))
+    inner, outer = zang_surfaces(tube, membrane, bending)
+    stress = np.maximum(inner, outer)
     return note("Effective stress Yσ", stress, "MPa", "F0·(σm + p) + Fbg·σb, at the worse surface", ZANG)
 
 

@@ -16,6 +16,8 @@ Noted = TypeVar("Noted", bound=Values)
 
 @dataclass(frozen=True)
 class Step:
+    """One line of a calculation sheet."""
+
     name: str
     value: float
     unit: str
@@ -36,7 +38,14 @@ def note(name: str, value: Noted, unit: str = "", formula: str = "", source: str
 
 @contextmanager
 def working() -> Iterator[list[Step]]:
-    """Collect the steps of whatever is calculated inside, in order."""
+    """Collect the steps of whatever is calculated inside, in order.
+
+    >>> from femnotch.specimens import Senb
+    >>> with working() as steps:
+    ...     stress = Senb(width=20, thickness=10, notch_depth=10).nominal_stress(1000)
+    >>> [(step.name, step.value, step.unit) for step in steps]
+    [('Nominal stress σ', 30.0, 'MPa')]
+    """
     steps: list[Step] = []
     token = _STEPS.set(steps)
     try:
@@ -80,6 +89,7 @@ def condition(text: str) -> None:
 
 @contextmanager
 def conditions() -> Iterator[list[str]]:
+    """Collect each `condition` that is stated inside."""
     found: list[str] = []
     token = _CONDITIONS.set(found)
     try:

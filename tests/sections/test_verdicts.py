@@ -105,7 +105,7 @@ def test_a_capped_k_is_said_beside_the_verdict(project):
     found = project.run(case("capped_k"), report=True)["assessments"]["a"]
     assert (found["stress_intensity_MPa_sqrt_m"], found["safety_factor"]) == pytest.approx((40.5, 1.54), rel=0.003)
     (verdict,) = (line for line in project.output.splitlines() if line.startswith("a is acceptable"))
-    assert "capped at the endless notch's 40.5" in verdict
+    assert "capped at the infinitely long flaw's 40.5" in verdict
     assert "80.2 MPa√m" in verdict
 
     found = project.run(case("capped_k") + "stress_intensity=80.3")["assessments"]["a"]

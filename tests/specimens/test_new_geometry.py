@@ -53,7 +53,7 @@ def test_its_keys_sweep_and_scatter(project):
     )
     found = summary["assessments"]
     assert found["swept-half_crack-5"]["safety_factor"] > found["swept-half_crack-10"]["safety_factor"]
-    assert 0.01 < found["scattered"]["failure_probability"] < 0.99
+    assert 0.01 < found["scattered"]["scatter"]["failure_probability"] < 0.99
 
 
 @pytest.mark.parametrize("section", ["models", "assessments"])

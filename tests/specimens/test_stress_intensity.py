@@ -63,7 +63,7 @@ def test_clamped_sent(length, depth):
 
 
 @pytest.mark.parametrize(("inner", "depth"), [(17, 0.5), (7, 0.3), (3, 0.7), (14, 0.7)])
-def test_pipe_with_an_endless_notch(inner, depth):
+def test_pipe_with_an_infinitely_long_flaw(inner, depth):
     half = np.pi * inner
 
     def pressure(x, y, axis, stiffness):
@@ -93,11 +93,11 @@ def test_semi_elliptical_notch_against_raju_and_newman(depth, aspect, factor):
     assert factor <= ours <= 1.15 * factor
 
 
-def test_a_long_semi_ellipse_is_the_endless_notch():
-    long, endless = Pipe(219, 6.1, 3.05, notch_length=1e6), Pipe(219, 6.1, 3.05)
-    assert long.stress_intensity(7) == endless.stress_intensity(7)
+def test_a_long_semi_ellipse_is_the_infinitely_long_flaw():
+    long, infinite = Pipe(219, 6.1, 3.05, notch_length=1e6), Pipe(219, 6.1, 3.05)
+    assert long.stress_intensity(7) == infinite.stress_intensity(7)
     for collapse in ("bs7910", "net-section"):
-        assert long.limit_load(465, collapse) == pytest.approx(endless.limit_load(465, collapse), rel=1e-3)
+        assert long.limit_load(465, collapse) == pytest.approx(infinite.limit_load(465, collapse), rel=1e-3)
 
 
 def test_the_handbooks_disagree_on_tube_al1():
