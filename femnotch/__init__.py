@@ -1,23 +1,57 @@
-"""Fracture of notched parts. `femnotch.run("study.toml", "results")` does what `femnotch run` does."""
+"""Fracture of notched parts, in mm, N, MPa and °C, with K in MPa√m and J in kJ/m².
 
+`femnotch.run("study.toml", "results")` does what `femnotch run` does. `femnotch.simulate` solves one specimen with no
+study file.
+"""
+
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from femnotch.errors import InputError, RangeWarning
 
 if TYPE_CHECKING:
     from femnotch.commands import check, example, export, mesh_study, run
+    from femnotch.materials import FlowCurve, Material
+    from femnotch.scripting import simulate
+    from femnotch.specimens import BoundaryLayer, Ct, Pipe, Senb, Sent, Tube
     from femnotch.tensile_command import tensile
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "RangeWarning", "check", "example", "export", "mesh_study", "run", "tensile"]
+__all__ = [
+    "BoundaryLayer",
+    "Ct",
+    "FlowCurve",
+    "InputError",
+    "Material",
+    "Pipe",
+    "RangeWarning",
+    "Senb",
+    "Sent",
+    "Tube",
+    "check",
+    "example",
+    "export",
+    "mesh_study",
+    "run",
+    "simulate",
+    "tensile",
+]
+# These load on first use, so that a script that needs one formula does not wait for the rest.
+_LAZY_NAMES = {
+    "femnotch.commands": ("check", "example", "export", "mesh_study", "run"),
+    "femnotch.materials": ("FlowCurve", "Material"),
+    "femnotch.scripting": ("simulate",),
+    "femnotch.specimens": ("BoundaryLayer", "Ct", "Pipe", "Senb", "Sent", "Tube"),
+    "femnotch.tensile_command": ("tensile",),
+}
 
 
 def __getattr__(name: str) -> Any:
-    """The commands load on first use, so that a script that needs one formula does not wait for them."""
-    if name not in __all__:
-        raise AttributeError(f"module 'femnotch' has no attribute '{name}'")
-    import importlib
+    for module, names in _LAZY_NAMES.items():
+        if name in names:
+            return getattr(import_module(module), name)
+    raise AttributeError(f"module 'femnotch' has no attribute '{name}'")
 
-    return getattr(
-        importlib.import_module("femnotch.tensile_command" if name == "tensile" else "femnotch.commands"), name
-    )
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -3,6 +3,7 @@
 import json
 import os
 import tempfile
+import weakref
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
@@ -126,6 +127,7 @@ class Spool:
     def __init__(self, folder: Path, columns: tuple[str, ...]) -> None:
         self.columns, self.rows = columns, 0
         self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
+        weakref.finalize(self, self._file.close)
 
     @property
     def nbytes(self) -> int:
