@@ -3,7 +3,6 @@
 import dataclasses
 import tempfile
 import weakref
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -120,9 +119,9 @@ def _plain(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
 
 
-@units_checked()
 def _solve(plan: ModelPlan, folder: Path, threads: int | None) -> ModelResult:
-    with sole_use(folder), closing(Batches(folder, Settings(threads), lambda name, share: None)) as solve:
+    solve = Batches(folder, Settings(threads), progress=lambda name, share: None)
+    with sole_use(folder), units_checked():
         solve.check([plan])
         model = solve({plan.name: plan})[plan.name]
     if model.status == "failed":
