@@ -29,8 +29,20 @@ def run(
 ) -> StudyResult:
     """Run a study file into a results folder. Models that the folder already holds are not solved again.
 
-    Up to `jobs` models are solved side by side, each on `threads` threads: here, or on the Dask cluster whose
-    `scheduler` has this address.
+    Args:
+        study: the study file.
+        output: the results folder, which is made if need be.
+        threads: those of each model's solve.
+        jobs: how many models are solved side by side.
+        scheduler: the address of a Dask cluster's scheduler, to solve them there.
+        report: whether to write report.html.
+        progress: called with a model's name and the share of it that is done; None while it waits.
+
+    Returns:
+        The models' results, the summary and the warnings. A model that fails raises nothing; see `succeeded`.
+
+    Raises:
+        InputError: the study, or a file that it names, cannot be used.
     """
     for name, count in {"threads": threads, "jobs": jobs}.items():
         if count is not None and count < 1:
@@ -47,6 +59,8 @@ def _write_page(result: StudyResult) -> list[str]:
 
 @dataclass(frozen=True)
 class ModelSize:
+    """A model's elements, its unknowns, and the memory that its solve is expected to need."""
+
     cells: int
     dofs: int
     memory_bytes: float
@@ -76,11 +90,11 @@ def mesh_study(study: str | Path, output: str | Path) -> dict[str, Any]:
     from femnotch.simulation.case import build_case
 
     qualities = {}
-    for plan in _models(study, Path(output)):
-        grid = build_case(plan).problem.mesh
-        write_mesh(grid, Path(output, f"{plan.name}.vtu"))
-        write_bytes(Path(output, f"{plan.name}.png"), picture(mesh_figure(grid), "").png)
-        qualities[plan.name] = quality(grid)
+    for plan in _models_to_mesh(study, Path(output)):
+        mesh = build_case(plan).problem.mesh
+        write_mesh(mesh, Path(output, f"{plan.name}.vtu"))
+        write_bytes(Path(output, f"{plan.name}.png"), picture(mesh_figure(mesh), "").png)
+        qualities[plan.name] = quality(mesh)
     rows = [{"model": name, **vars(found)} for name, found in qualities.items()]
     write_table(Path(output, "quality.csv"), {key: [row[key] for row in rows] for key in rows[0]})
     return qualities
@@ -89,7 +103,7 @@ def mesh_study(study: str | Path, output: str | Path) -> dict[str, Any]:
 @keeping_ledgers()
 @units_checked()
 def export(study: str | Path, output: str | Path) -> list[Path]:
-    """Write each model as NAME.inp, for Abaqus and CalculiX, with output at ten even frames.
+    """Write each model as NAME.inp, for Abaqus and CalculiX, with output at ten evenly spaced output points.
 
     A deck is driven by displacement, and a pipe's by pressure. Where `until` is neither, a quick solve finds it.
     Its opening comment says what to multiply the reactions by.
@@ -101,13 +115,13 @@ def export(study: str | Path, output: str | Path) -> list[Path]:
     from femnotch.simulation.export_notes import export_notes
 
     written = []
-    for plan in _models(study, Path(output)):
+    for plan in _models_to_mesh(study, Path(output)):
         case, path = build_case(plan), Path(output, f"{plan.name}.inp")
         if plan.deck and path.resolve() == plan.deck.file.resolve():
             raise InputError(f"{path} is the model's own deck. Export to another folder.")
         check_replaceable(path)
         pressure = case.problem.fixture.pressure
-        drive = _last(plan, "pressure_MPa") / pressure.rate if pressure else _last(plan, "drive")
+        drive = _final_value(plan, "pressure_MPa") / pressure.rate if pressure else _final_value(plan, "drive")
         frames = [frame for frame in case.frames if frame <= drive] or drive * np.arange(1, 11) / 10
         notes = export_notes(plan, case)
         write_deck(path, case.problem, drive, frames, plan.name, case.reaction_set, case.mouth_set, notes)
@@ -115,7 +129,7 @@ def export(study: str | Path, output: str | Path) -> list[Path]:
     return written
 
 
-def _last(plan: ModelPlan, column: str) -> float:
+def _final_value(plan: ModelPlan, column: str) -> float:
     """The largest value of the column that drives a model's deck."""
     from femnotch.execution.jobs import solve_model
 
@@ -135,7 +149,7 @@ def _last(plan: ModelPlan, column: str) -> float:
     return float(result.history[column].max())
 
 
-def _models(study: str | Path, output: Path) -> list[ModelPlan]:
+def _models_to_mesh(study: str | Path, output: Path) -> list[ModelPlan]:
     plans = [plan for plan in read_study(study).models.values() if not plan.imported]
     if not plans:
         raise InputError(f"{study} has no models. Add a [models.NAME] section.")
@@ -143,7 +157,7 @@ def _models(study: str | Path, output: Path) -> list[ModelPlan]:
     return plans
 
 
-def _shipped() -> dict[str, Path]:
+def _shipped_studies() -> dict[str, Path]:
     """The wheel holds the studies inside the package, and a checkout beside it."""
     inside = Path(__file__).with_name("studies")
     folder = inside if inside.is_dir() else Path(__file__).parents[1] / "studies"
@@ -152,16 +166,18 @@ def _shipped() -> dict[str, Path]:
 
 def examples() -> dict[str, str]:
     """The shipped studies, each with its description."""
-    return {name: file.read_text(encoding="utf-8").split("\n")[0].lstrip("# ") for name, file in _shipped().items()}
+    return {
+        name: file.read_text(encoding="utf-8").split("\n")[0].lstrip("# ") for name, file in _shipped_studies().items()
+    }
 
 
 def example(name: str, output: str | Path = ".") -> list[Path]:
     """Copy a shipped study and its data. A file that is already there and differs is never replaced."""
-    shipped = _shipped()
+    shipped = _shipped_studies()
     if (name := name.removesuffix(".toml")) not in shipped:
         raise InputError(f"there is no example '{name}'. {suggest(name, shipped)}")
     study = shipped[name]
-    texts = set(_texts(tomllib.loads(study.read_text(encoding="utf-8"))))
+    texts = set(_strings_in(tomllib.loads(study.read_text(encoding="utf-8"))))
     copies = {
         Path(output, file.name): file
         for file in [study, *sorted(study.parent.iterdir())]
@@ -179,9 +195,9 @@ def example(name: str, output: str | Path = ".") -> list[Path]:
     return list(copies)
 
 
-def _texts(value: object) -> Iterator[str]:
+def _strings_in(value: object) -> Iterator[str]:
     if isinstance(value, str):
         yield value
     elif isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts(item)
+            yield from _strings_in(item)

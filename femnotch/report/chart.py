@@ -105,7 +105,7 @@ def _marks(series: Series, x: np.ndarray, y: np.ndarray) -> str:
     places = [f"{left:.1f} {top:.1f}" for left, top in zip(x[drawn].tolist(), y[drawn].tolist(), strict=True)]
     if series.style in _DASHES:
         follows = np.concatenate([[False], drawn[:-1]])[drawn]
-        path = "".join("ML"[joined] + place for joined, place in zip(follows.tolist(), places, strict=True))
+        path = "".join(("L" if joined else "M") + place for joined, place in zip(follows.tolist(), places, strict=True))
         dashes = _DASHES[series.style]
         return f'<path d="{path}" stroke="{colour}" stroke-width="1.8" stroke-dasharray="{dashes}" fill="none"/>'
     r = 4 if len(places) < 40 else 2

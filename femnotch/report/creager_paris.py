@@ -59,14 +59,13 @@ def _error_curve(model: ModelResult) -> tuple[Floats, Floats]:
 def _charts(bluntness: Floats, curves: list[tuple[Floats, Floats]], stretches: Floats) -> Iterator[Block]:
     order = np.argsort(bluntness)
     shown = order[:: len(order) // 7 + 1]
-    series = [
-        Series(f"ρ/a = {bluntness[index]:.2g}", r[kept], 100 * error[kept], "line", colour)
-        for colour, index in enumerate(shown)
-        for r, error in [curves[index]]
-        for kept in [(r > 1e-3) & (error < 0.4)]
-    ]
+    series = []
+    for colour, index in enumerate(shown):
+        r, error = curves[index]
+        kept = (r > 1e-3) & (error < 0.4)
+        series.append(Series(f"ρ/a = {bluntness[index]:.2g}", r[kept], 100 * error[kept], "line", colour))
     yield chart(
-        "The error along the ligament.", "Distance from the root, r/a", "Creager-Paris / FE − 1 (%)", series, True
+        "The error along the ligament.", "Distance from the root, r/a", "Creager-Paris / FE − 1 (%)", series, log_x=True
     )
     if len(set(bluntness)) == len(bluntness) > 2:
         series = []

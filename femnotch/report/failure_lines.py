@@ -104,7 +104,7 @@ def _figure(members: list[_Compared]) -> Block:
         axes.plot(*smoothed(own["lr"], own["kr_option_3"]), linewidth=1.3, label=label)
     for (option, (lr, kr)), style in zip(_simpler_lines(plan.material).items(), ("k--", "k-"), strict=True):
         plateau = option == "Option 1" and plan.material.yield_plateau
-        axes.plot(lr, kr, style, linewidth=1, label=option + ", discontinuous" * plateau)
+        axes.plot(lr, kr, style, linewidth=1, label=f"{option}, discontinuous" if plateau else option)
         for each in members:
             unsafe = each.excess[option] > NOTICED
             if unsafe.any():

@@ -29,8 +29,8 @@ def _elastic(models: list[ModelResult]) -> Chapter:
         history, load = model.history, model.history.get(model.plan.load_column)
         k = float(model.k_per_load * load[-1]) if model.k_per_load and load is not None else None
         t = model.constraint.get("t_stress_MPa", [None])[-1]
-        rows.append([model.plan.name, k, history.get("k_MPa_sqrt_m", [None])[-1], t, model.biaxiality])
-        rows[-1].append(model.stress_concentration)
+        applied = history.get("k_MPa_sqrt_m", [None])[-1]
+        rows.append([model.plan.name, k, applied, t, model.biaxiality, model.stress_concentration])
         if model.handbook_ratios:
             tubes.append(model)
     caption = (
@@ -48,10 +48,10 @@ def _elastic(models: list[ModelResult]) -> Chapter:
 
 
 def _handbook_table(tubes: list[ModelResult]) -> Table:
-    rows = [
-        [model.plan.name, *(f"{ratio:.3f}" + " *" * (not inside) for ratio, inside in model.handbook_ratios.values())]
-        for model in tubes
-    ]
+    rows = []
+    for model in tubes:
+        ratios = [f"{ratio:.3f}" if inside else f"{ratio:.3f} *" for ratio, inside in model.handbook_ratios.values()]
+        rows.append([model.plan.name, *ratios])
     caption = "Each handbook's K over the model's mean through the wall. Below 1 is unsafe. * Outside its range."
     return Table(caption, ["Model", *(HANDBOOKS[key] for key in tubes[0].handbook_ratios)], rows)
 
@@ -82,13 +82,14 @@ def _constraint(models: list[ModelResult]) -> Chapter:
                 for colour, model in enumerate(members[:MOST_CURVES])
                 if np.isfinite(model.constraint.get(column, np.nan)).any()
             ]
-            blocks += [chart(caption, "J (kJ/m²)", label, series)] if series else []
+            if series:
+                blocks.append(chart(caption, "J (kJ/m²)", label, series))
         series = [
             Series(model.plan.name, *model.front_triaxiality, "line", colour)
             for colour, model in enumerate(members[:MOST_CURVES])
             if model.front_triaxiality
         ]
         if series:
-            caption = "The largest triaxiality along the front, at the last step."
+            caption = "The largest triaxiality along the front, at the last increment."
             blocks.append(chart(caption, "Distance from the mid-plane (mm)", "σm/σe", series))
     return Chapter("Constraint", blocks)

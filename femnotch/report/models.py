@@ -7,6 +7,7 @@ import numpy as np
 from femnotch.files.results import read_results
 from femnotch.report.blocks import Block, Chapter, Heading, Table, picture
 from femnotch.report.meshes import field_figure, mesh_figure, unrolled_wall
+from femnotch.report.style import plural
 from femnotch.simulation.plan import ModelPlan, ModelResult
 
 
@@ -25,29 +26,25 @@ def describe(plan: ModelPlan) -> str:
 
 
 def overview(models: dict[str, ModelResult]) -> Chapter:
-    def last(model: ModelResult, column: str, scale: float = 1) -> float | None:
-        return float(model.history[column][-1] / scale) if column in model.history else None
-
-    def load(model: ModelResult, value: float | None) -> float | str | None:
-        return value and (value / 1000 if model.plan.load_column == "load_N" else f"{value:.4g} MPa")
-
-    rows = [
-        (
-            *(name, describe(model.plan), model.status, model.dofs, len(model.history.get("drive", ()))),
-            f"{model.seconds:.1f}" + " (stored)" * model.cached,
-            load(model, model.limit_load),
-            *(load(model, last(model, model.plan.load_column)), last(model, "j_kJ_m2"), last(model, "j_esis_kJ_m2")),
-        )
-        for name, model in models.items()
-    ]
-    header = ("Model", "Sizes (mm) and settings", "Status", "Unknowns", "Steps", "Seconds", "Limit load (kN)")
-    header += ("Last load (kN)", "Last J (kJ/m²)", "Last J_ESIS (kJ/m²)")  # type: ignore[assignment]
+    header = (
+        "Model",
+        "Sizes (mm) and settings",
+        "Status",
+        "Unknowns",
+        "Increments",
+        "Seconds",
+        "Limit load (kN)",
+        "Last load (kN)",
+        "Last J (kJ/m²)",
+        "Last J_ESIS (kJ/m²)",
+    )
+    rows = [_overview_row(name, model) for name, model in models.items()]
     blocks: list[Block] = [Table("Loads and J are those of the whole body.", header, rows)]
     complete = sum(model.status == "complete" for model in models.values())
-    answers = [f"{complete} of {len(models)} model{'s' * (len(models) > 1)} ran to the end."]
-    if len(models) == 1 and (row := rows[0])[-3] is not None:
-        shown = row[-3] if isinstance(row[-3], str) else f"{row[-3]:.4g} kN"
-        answers[0] += f" The last load is {shown}" + (f", at J = {row[-2]:.4g} kJ/m²." if row[-2] else ".")
+    answers = [f"{complete} of {len(models)} {plural('model', len(models))} ran to the end."]
+    if len(models) == 1:
+        (only,) = models.values()
+        answers[0] += _last_load_sentence(only)
     if drafts := [name for name, model in models.items() if model.plan.mesh == "draft"]:
         which = "The models use" if len(drafts) == len(models) else f"{len(drafts)} of them use"
         answers[0] += f' {which} draft meshes, which are for a first look: use mesh = "standard" for final numbers.'
@@ -61,6 +58,38 @@ def overview(models: dict[str, ModelResult]) -> Chapter:
         worst = max(abs(change) for changes in checked.values() for change in changes.values())
         answers.append(f"The next mesh changes load, J and the Weibull stress by at most {100 * worst:.1f} %.")
     return Chapter("Models", blocks, answers, supporting=True)
+
+
+def _overview_row(name: str, model: ModelResult) -> tuple[object, ...]:
+    return (
+        name,
+        describe(model.plan),
+        model.status,
+        model.dofs,
+        len(model.history.get("drive", ())),
+        f"{model.seconds:.1f} (stored)" if model.cached else f"{model.seconds:.1f}",
+        _load_cell(model, model.limit_load),
+        _load_cell(model, _last(model, model.plan.load_column)),
+        _last(model, "j_kJ_m2"),
+        _last(model, "j_esis_kJ_m2"),
+    )
+
+
+def _last(model: ModelResult, column: str) -> float | None:
+    return float(model.history[column][-1]) if column in model.history else None
+
+
+def _load_cell(model: ModelResult, load: float | None) -> float | str | None:
+    """A force in kN, or a pressure as text with its unit."""
+    return load and (load / 1000 if model.plan.load_column == "load_N" else f"{load:.4g} MPa")
+
+
+def _last_load_sentence(model: ModelResult) -> str:
+    load, j = _load_cell(model, _last(model, model.plan.load_column)), _last(model, "j_kJ_m2")
+    if load is None:
+        return ""
+    shown = load if isinstance(load, str) else f"{load:.4g} kN"
+    return f" The last load is {shown}, at J = {j:.4g} kJ/m²." if j else f" The last load is {shown}."
 
 
 def fields(models: dict[str, ModelResult]) -> list[Chapter]:
@@ -82,7 +111,7 @@ def fields(models: dict[str, ModelResult]) -> list[Chapter]:
         if layer := model.plan.layer:
             yielded = np.linalg.norm(mesh.points[values["plastic_strain"] > 0, :2], axis=1)
             reach = max(float(yielded.max(initial=0)), 20 * layer.notch_radius)
-        caption = "The deformed mid-plane at the last step. The model's fields.pvd opens in ParaView."
+        caption = "The deformed mid-plane at the last increment. The model's fields.pvd opens in ParaView."
         section, moves = mesh, values["displacement_mm"]
         if wall := unrolled_wall(mesh):
             section, moves, reach = wall, np.zeros_like(wall.points), 5 * model.notch_depth or None

@@ -36,6 +36,10 @@ def percent(share: float) -> str:
     return f"{100 * share:.3g} %"
 
 
+def plural(noun: str, count: int) -> str:
+    return noun if count == 1 else f"{noun}s"
+
+
 def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
@@ -56,7 +60,7 @@ def legend(axes: Axes, place: Any = "best") -> None:
     """None where there are too many entries to read."""
     count = len(axes.get_legend_handles_labels()[1])
     if 0 < count <= 20:
-        axes.legend(loc=place, fontsize=7.5, ncols=1 + (count > 7), framealpha=0.85, edgecolor="none")
+        axes.legend(loc=place, fontsize=7.5, ncols=2 if count > 7 else 1, framealpha=0.85, edgecolor="none")
 
 
 def plain_log(axes: Axes, axis: str = "x") -> None:

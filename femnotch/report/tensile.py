@@ -12,7 +12,11 @@ _RECORD, _FOUND, _FITTED = COLOURS[:3]
 
 
 def tensile_figure(test: TensileTest, title: str) -> Figure:
-    panels = [_record, *([_start] if test.strain is not None else []), *([_flow] if test.flow_curve else [])]
+    panels = [_draw_record]
+    if test.strain is not None:
+        panels.append(_draw_yield_point)
+    if test.flow_curve:
+        panels.append(_draw_flow_curve)
     figure = Figure(figsize=(4.6 * len(panels), 4.1), layout="constrained")
     figure.suptitle(literal(title))
     for draw, axes in zip(panels, figure.subplots(1, len(panels), squeeze=False)[0], strict=True):
@@ -24,7 +28,7 @@ def tensile_figure(test: TensileTest, title: str) -> Figure:
     return figure
 
 
-def _record(axes: Axes, test: TensileTest) -> None:
+def _draw_record(axes: Axes, test: TensileTest) -> None:
     along = np.arange(len(test.stress)) if test.strain is None else 100 * test.strain
     axes.plot(along, test.stress, color=_RECORD, label="record")
     axes.set(xlabel="Row" if test.strain is None else "Engineering strain (%)", ylabel="Engineering stress (MPa)")
@@ -35,7 +39,7 @@ def _record(axes: Axes, test: TensileTest) -> None:
         axes.plot(uniform, test.tensile_strength, "o", color=_FOUND, label=f"uniform strain = {uniform:.1f} %")
 
 
-def _start(axes: Axes, test: TensileTest) -> None:
+def _draw_yield_point(axes: Axes, test: TensileTest) -> None:
     assert test.strain is not None
     assert test.elastic_slope
     top = test.yield_stress or test.largest_stress
@@ -53,7 +57,7 @@ def _start(axes: Axes, test: TensileTest) -> None:
     axes.set(xlabel="Engineering strain (%)", ylabel="Engineering stress (MPa)", xlim=(-10 * reach, 100 * reach))
 
 
-def _flow(axes: Axes, test: TensileTest) -> None:
+def _draw_flow_curve(axes: Axes, test: TensileTest) -> None:
     assert test.flow_curve
     assert test.extended_from
     strain, stress, end = test.flow_curve.plastic_strain, test.flow_curve.true_stress, test.extended_from

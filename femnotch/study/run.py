@@ -14,6 +14,7 @@ from femnotch.execution.batches import Batches, Progress, Settings
 from femnotch.execution.folder import PAGES, clear_old_results, other_models, sole_use
 from femnotch.files.ledger import is_intact
 from femnotch.files.text import write_text
+from femnotch.report.style import plural
 from femnotch.sections.cleavage import CleavageResult, joined_result
 from femnotch.sections.rounds import LOADED_FURTHER
 from femnotch.sections.section import Run
@@ -29,15 +30,22 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class StudyResult:
+    """What `femnotch.run` returns.
+
+    Attributes:
+        models: each model's result, by name.
+        run: has each section's result, as in `run.results["master_curve"]`.
+        other_models: the folders under models/ that earlier runs left, and that this study has no model for.
+        answers: the sentences that the page leads with, once it is written.
+    """
+
     study: Study
     folder: Path
     models: dict[str, ModelResult]
     run: Run
     warnings: list[str]
     settings: Settings
-    # The folders under models/ that earlier runs left, and that this study has no model for.
     other_models: list[str]
-    # The sentences that the page leads with, once it is written.
     answers: list[str] = field(default_factory=list)
 
     @property
@@ -54,26 +62,32 @@ class StudyResult:
 
     def summary(self) -> dict[str, Any]:
         """The contents of summary.json."""
-        models = {
-            name: {
-                **{key: getattr(model, key) for key in ("status", "dofs", "seconds", "cached", "biaxiality")},
-                "limit_load_N": None,
-                f"limit_{model.plan.load_column}": model.limit_load,
-                "steps": len(model.history.get("drive", ())),
-                **measures.summary(model),
-                "counts": model.counts,
-                **({"mesh_changes": model.mesh_changes} if model.mesh_changes else {}),
-            }
-            for name, model in self.models.items()
+        return {
+            "format": FORMAT,
+            "version": __version__,
+            "title": self.study.title,
+            "warnings": self.warnings,
+            "tables": self.study.readings,
+            "unused_properties": self.study.unused,
+            "models": {name: _model_summary(model) for name, model in self.models.items()},
+            **gather_summary(self.run),
+            "other_models": self.other_models,
+            "settings": vars(self.settings),
+            "inputs": {"sha256": self.study.files, "study": self.study.text},
         }
-        head = {"format": FORMAT, "version": __version__, "title": self.study.title, "warnings": self.warnings}
-        return (
-            head
-            | {"tables": self.study.readings, "unused_properties": self.study.unused, "models": models}
-            | gather_summary(self.run)
-            | {"other_models": self.other_models, "settings": vars(self.settings)}
-            | {"inputs": {"sha256": self.study.files, "study": self.study.text}}
-        )
+
+
+def _model_summary(model: ModelResult) -> dict[str, Any]:
+    summary = {key: getattr(model, key) for key in ("status", "dofs", "seconds", "cached", "biaxiality")}
+    # Every model has this key, even one whose limit load is a pressure.
+    summary["limit_load_N"] = None
+    summary[f"limit_{model.plan.load_column}"] = model.limit_load
+    summary["steps"] = len(model.history.get("drive", ()))
+    summary |= measures.summary(model)
+    summary["counts"] = model.counts
+    if model.mesh_changes:
+        summary["mesh_changes"] = model.mesh_changes
+    return summary
 
 
 def run_study(
@@ -110,15 +124,16 @@ def run_study(
         result = StudyResult(study, folder, solve.results, run, warnings, settings, left)
         summary = json.dumps(result.summary(), indent=2, ensure_ascii=False, allow_nan=False)
         write_text(folder / "summary.json", summary + "\n")
-        result.answers.extend(write_page(result) if write_page else [])
+        if write_page:
+            result.answers.extend(write_page(result))
     return result
 
 
 def _batches(study: Study, folder: Path, settings: Settings, progress: Progress, lock: int) -> Batches:
-    free = study.planning.free
+    free, exact = study.planning.free, study.exact
 
     def may_overshoot(plan: ModelPlan) -> bool:
-        return plan.name not in study.exact and (plan.until is not None or plan.name in free)
+        return plan.name not in exact and (plan.until is not None or plan.name in free)
 
     def history_columns(result: ModelResult) -> dict[str, Floats]:
         columns: dict[str, Floats] = {}
@@ -147,4 +162,4 @@ def _model_warnings(models: list[ModelResult]) -> list[str]:
     for model in models:
         for text in model.warnings:
             names.setdefault(text, []).append(model.plan.name)
-    return [f"Model{'s' * (len(group) > 1)} {', '.join(group)}: {text}" for text, group in names.items()]
+    return [f"{plural('Model', len(group))} {', '.join(group)}: {text}" for text, group in names.items()]

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cache
 from math import prod
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
-from pydantic import Field, ValidationError, create_model
+from pydantic import Field, create_model
 
 from femnotch.errors import InputError, collect_warnings, located
 from femnotch.files.tables import collect_readings
@@ -17,6 +17,7 @@ from femnotch.inputs.keys import Section
 from femnotch.inputs.materials import MaterialKeys, build_material
 from femnotch.inputs.models import MOST_MODELS, ModelKeys, plan_model, sweep
 from femnotch.inputs.toml import MAX_STUDY_BYTES, parse_toml
+from femnotch.inputs.validation import validate
 from femnotch.materials import Material
 from femnotch.sections import registry
 from femnotch.sections.cleavage import CleavagePlan, joined_plan
@@ -28,7 +29,6 @@ from femnotch.simulation.plan import ModelPlan
 from femnotch.study.assessments import AssessmentsPlan
 
 FORMAT = 1
-Keys = TypeVar("Keys", bound=Section)
 
 
 class GeneralKeys(Section):
@@ -58,25 +58,34 @@ StudyKeys = study_keys(registry.SECTIONS)
 
 @dataclass(frozen=True)
 class Study:
+    """A study file that has been read and checked.
+
+    Attributes:
+        planning: its keys, materials and models, and the plan of each of `sections`.
+        readings: for each table that was read, the columns and units that were used.
+        files: the SHA-256 of each file that was read, the study file first.
+        unused: for each material, the properties that the study states and nothing reads.
+    """
+
     file: Path
     title: str
     notes: list[str]
     sections: tuple[StudySection, ...]
     planning: Planning
     warnings: list[str]
-    # The models whose `until` is the user's own, and so is where they end.
-    exact: frozenset[str]
-    # For each table that was read, the columns and units that were used.
     readings: list[str]
     text: str
-    # The SHA-256 of each file that was read, the study file first.
     files: dict[str, str]
-    # For each material, the properties that the study states and nothing reads.
     unused: dict[str, list[str]]
 
     @property
     def models(self) -> dict[str, ModelPlan]:
         return self.planning.models
+
+    @property
+    def exact(self) -> frozenset[str]:
+        """The models whose `until` is the user's own, and so is where they end."""
+        return frozenset(name for name, plan in self.planning.stated.items() if plan.until)
 
     @property
     def cleavage(self) -> CleavagePlan:
@@ -110,26 +119,27 @@ def read_study(file: str | Path) -> Study:
         table = parse_toml(text)
         if isinstance(version := table.get("format"), int) and version > FORMAT:
             raise InputError(f"format {version} is newer than this femnotch reads ({FORMAT}). Upgrade femnotch.")
-        keys = validate(_only(study_keys(sections), frozenset(key.lower() for key in table)), table, file.parent)
+        keys = validate(
+            _checking_only(study_keys(sections), frozenset(key.lower() for key in table)), table, file.parent
+        )
         materials = {}
         for name, material in keys.materials.items():
             with located(f"materials.{name}"), collect_warnings(warnings, f"Material {name}"):
                 materials[name] = build_material(material)
         models = _plan_models(keys.models, materials, file.parent, warnings)
-        planning = Planning(keys, materials, dict(models))
+        planning = Planning(keys, materials, models)
         plan_sections(sections, planning)
         warn_of_idle_sections(sections, planning, warnings)
         unused = unused_properties(sections, planning)
-    exact = frozenset(name for name, plan in models.items() if plan.until)
     title = keys.title or file.stem
-    study = Study(file, title, keys.notes, sections, planning, warnings, exact, readings, text, files, unused)
+    study = Study(file, title, keys.notes, sections, planning, warnings, readings, text, files, unused)
     with located(str(file)):
         _check_names([plan.name for plan in study.all_models()])
     return study
 
 
 @cache
-def _only(keys: type[GeneralKeys], given: frozenset[str]) -> type[GeneralKeys]:
+def _checking_only(keys: type[GeneralKeys], given: frozenset[str]) -> type[GeneralKeys]:
     """The keys with no checks for the tables that a file leaves out; building those takes a tenth of a second."""
     fields = keys.model_fields.items()
     absent: dict[str, Any] = {key: (Any, field.get_default(call_default_factory=True)) for key, field in fields}
@@ -137,15 +147,15 @@ def _only(keys: type[GeneralKeys], given: frozenset[str]) -> type[GeneralKeys]:
 
 
 def _plan_models(
-    sections: dict[str, dict[str, Any]], materials: dict[str, Material], folder: Path, warnings: list[str]
+    tables: dict[str, dict[str, Any]], materials: dict[str, Material], folder: Path, warnings: list[str]
 ) -> dict[str, ModelPlan]:
-    count = sum(prod(len(value) for value in keys.values() if isinstance(value, list)) for keys in sections.values())
+    count = sum(prod(len(value) for value in keys.values() if isinstance(value, list)) for keys in tables.values())
     if count > MOST_MODELS:
         raise InputError(f"its sweeps make {count:,} models, and the limit is {MOST_MODELS:,}. Split the study.")
     plans = []
-    for group, section in sections.items():
+    for group, table in tables.items():
         with located(f"models.{group}"), collect_warnings(warnings, f"Model {group}"):
-            for name, single in sweep(group, ModelKeys.converted(section)):
+            for name, single in sweep(group, ModelKeys.converted(table)):
                 with collect_files({}) as sources:
                     plan = plan_model(name, group, validate(ModelKeys, single, folder), materials)
                 plans.append(replace(plan, sources=sources))
@@ -160,42 +170,3 @@ def _check_names(names: list[str]) -> None:
         if (folded := unicodedata.normalize("NFKD", name).casefold()) in seen:
             raise InputError(f"two models would share the folder '{name}'. Rename one.")
         seen.add(folded)
-
-
-def validate(kind: type[Keys], table: dict[str, Any], folder: Path) -> Keys:
-    try:
-        return kind.model_validate(table, context={"folder": folder})
-    except ValidationError as error:
-        problems: dict[str, list[Any]] = {}
-        for problem in error.errors():
-            problems.setdefault(_place(table, problem), []).append(problem)
-        lines = [f"{place}: " * bool(place) + _explain(found) for place, found in problems.items()]
-        raise InputError("\n  ".join(lines[:10])) from None
-
-
-def _place(table: Any, problem: Any) -> str:
-    """The key's path as the user wrote it, without the names that pydantic gives to the choices of a union."""
-    path = ""
-    for part in problem["loc"]:
-        if isinstance(table, dict) and part in table:
-            path, table = f"{path}.{part}", table[part]
-        elif isinstance(table, list) and isinstance(part, int) and part < len(table):
-            path, table = f"{path} (item {part + 1})", table[part]
-    return path.lstrip(".")
-
-
-def _explain(problems: list[Any]) -> str:
-    """One sentence for all that pydantic says of one key. Our own messages say most."""
-    for problem in problems:
-        if problem["type"] == "value_error":
-            return str(problem["ctx"]["error"])
-    if missing := [repr(problem["loc"][-1]) for problem in problems if problem["type"] == "missing"]:
-        return f"{' and '.join(missing)} {'is' if len(missing) == 1 else 'are'} missing. Add it."
-    if long := [problem["ctx"] for problem in problems if problem["type"] == "too_long"]:
-        return f"it lists {long[0]['actual_length']} values. Give at most {long[0]['max_length']}."
-    telling = [problem for problem in problems if not problem["type"].endswith("_type")] or problems
-    wishes = dict.fromkeys(
-        problem["msg"].split(" or instance of")[0].removeprefix("Input should be ") for problem in telling
-    )
-    wish = " or ".join(wishes).replace("a valid ", "a ").replace("dictionary", "table")
-    return f"{str(problems[0]['input'])[:60]!r} will not do. It should be {wish}."

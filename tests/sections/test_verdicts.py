@@ -196,9 +196,9 @@ def test_a_sharp_crack_warns_wherever_it_has_a_weibull_stress(project):
 def test_a_distorted_weibull_stress_warns_only_where_it_is_the_result(project):
     bar = project.bar(notch_radius=0.01, until={"j": 600}, limit_load=False)
     project.run(project.steel, bar, "[weibull]\nm = 30")
-    assert "comes from distorted cells" in project.output
+    assert "comes from distorted elements" in project.output
     project.run(project.steel, bar, '[weibull]\nm = 30\n[scaling]\nmodel = "bar"\nj = 30')
-    assert "distorted cells" not in project.output
+    assert "distorted elements" not in project.output
 
 
 @pytest.mark.slow

@@ -7,6 +7,7 @@ import numpy as np
 
 from femnotch.cleavage.gao import ENOUGH_TESTS
 from femnotch.errors import InputError, collect_warnings, warn
+from femnotch.report.style import plural
 from femnotch.sections.calibration.plan import CalibrationPlan
 from femnotch.sections.calibration.prediction import Prediction, predict, scale_models
 from femnotch.sections.calibration.thickness import ThicknessSeries, warn_of_thin_specimens
@@ -20,7 +21,7 @@ def refuse_unreached_tests(bodies: Bodies, plan: CalibrationPlan) -> None:
     for test, beyond in _unreached_tests(bodies, plan):
         if bodies.results[test.model].status == "complete" and (test.cleaved or plan.keys.with_censored):
             raise InputError(
-                f"calibration: {test.where}: test {beyond}. Raise that model's 'until' or remove it; in a deck, drive "
+                f"calibration: {test.where}: test {beyond}. Raise that model's 'until' or remove it; in a deck, load "
                 "the step further."
             )
 
@@ -90,7 +91,7 @@ def _warn_of_omissions(prediction: Prediction) -> None:
     tests = [test for name in scale_models(keys, list(bodies.models)) for test in plan.tests_of(name)]
     if keys.m is not None and not keys.with_censored and (count := sum(not test.cleaved for test in tests)):
         warn(
-            f"σu leaves out {count} censored test{'s' * (count > 1)}, so it and the toughness are too low. "
+            f"σu leaves out {count} censored {plural('test', count)}, so it and the toughness are too low. "
             'Set censored = "include".'
         )
     names = bodies.specimens(plan.reference.material)
@@ -148,7 +149,7 @@ def _warn_of_early_cleavage(prediction: Prediction) -> None:
         early += sum(bool(test.cleaved and test.j < bound) for test in tests)
         count += len(tests)
     if early and bdtrc(early - 1, count, 0.05) < 0.01:
-        hint = " Kmin narrows the scatter that m and σu stand for; try k_min = 0." * bool(prediction.keys.k_min[0])
+        hint = " Kmin narrows the scatter that m and σu stand for; try k_min = 0." if prediction.keys.k_min[0] else ""
         warn(
             f"{early} of {count} tests cleaved below the toughness predicted for 5 % at m = {prediction.m:.3g}, so "
             f"that toughness is not a safe lower bound.{hint}"

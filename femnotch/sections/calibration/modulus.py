@@ -11,6 +11,7 @@ from femnotch.cleavage import Calibration, LikelihoodFit, ToughnessSet, calibrat
 from femnotch.cleavage.gao import ENOUGH_TESTS, find_roots
 from femnotch.cleavage.search import trial_values
 from femnotch.errors import collect_warnings, located, warn
+from femnotch.report.style import plural
 from femnotch.sections.attempts import attempted
 from femnotch.sections.calibration.keys import CalibrationKeys
 from femnotch.sections.calibration.plan import CalibrationPlan
@@ -55,7 +56,7 @@ def fit_modulus(bodies: Bodies, plan: CalibrationPlan) -> ModulusFit:
     settings: dict[str, Any] = {"m_range": keys.m_range, "confidence": keys.confidence}
     by_gao = keys.method == "gao"
     with attempted("Gao's calibration"):
-        pair = _pair(bodies, plan, keys.pair)
+        pair = _paired_sets(bodies, plan, keys.pair)
         for form in FORMS if pair else ():
             # Only the chosen form's doubts go to the top of the page.
             with nullcontext() if by_gao and form == chosen_form(keys) else collect_warnings([]):
@@ -68,7 +69,7 @@ def fit_modulus(bodies: Bodies, plan: CalibrationPlan) -> ModulusFit:
     left_out = sum(not test.cleaved for name in keys.pair for test in plan.tests_of(name))
     if left_out and not keys.with_censored and (other := result.forms.get(Form(True, keys.m_by_thickness))):
         warn(
-            f"The calibration leaves out {left_out} censored test{'s' * (left_out > 1)}, which biases m, and its "
+            f"The calibration leaves out {left_out} censored {plural('test', left_out)}, which biases m, and its "
             f'interval does not allow for that. With censored = "include" it gives '
             + (f"m = {other.m:.3g}." if other.m else "no m.")
         )
@@ -78,7 +79,7 @@ def fit_modulus(bodies: Bodies, plan: CalibrationPlan) -> ModulusFit:
     return result
 
 
-def _pair(bodies: Bodies, plan: CalibrationPlan, models: list[str], **options: Any) -> list[ToughnessSet]:
+def _paired_sets(bodies: Bodies, plan: CalibrationPlan, models: list[str], **options: Any) -> list[ToughnessSet]:
     """The high- and low-constraint tests, on the histories of the given two models."""
     keys, sets = plan.keys, []
     for model, tested in zip(models, keys.pair, strict=True):
@@ -118,7 +119,7 @@ def vary_calibration(bodies: Bodies, plan: CalibrationPlan, result: ModulusFit) 
 
     def vary(label: str, models: list[str], **options: Any) -> None:
         with attempted(f"The calibration's variant '{label}'"):
-            pair = _pair(bodies, plan, models, **options)
+            pair = _paired_sets(bodies, plan, models, **options)
             result.changes[label] = [roots(pair, form) for form in FORMS]
 
     vary("as calibrated", keys.pair)
@@ -130,7 +131,7 @@ def vary_calibration(bodies: Bodies, plan: CalibrationPlan, result: ModulusFit) 
     for label, variant in keys.variants.items():
         vary(label, [variant.high_constraint, variant.low_constraint])
 
-    high, low = pair = _pair(bodies, plan, keys.pair)
+    high, low = pair = _paired_sets(bodies, plan, keys.pair)
     raised = replace(
         high, history=replace(high.history, weibull_stress=lambda m: 1.01 * high.history.weibull_stress(m))
     )

@@ -16,9 +16,9 @@ from femnotch.sections.weibull.bodies import Bodies, bodies_of
 from femnotch.sections.weibull.models import yield_stress
 from femnotch.simulation.plan import ModelPlan, ModelResult
 
-# Beyond J = 0.6·b·σy a bar has bent so far that it begins to slip between its rollers.
+# Beyond J = 0.6·b·σy an SE(B) specimen has bent so far that it begins to slip between its rollers.
 _LARGEST_BEND = 0.6
-# The root's cells give false stresses from about this plastic strain, which grows by about 1.6 for each e-fold of J.
+# The root's elements give false stresses from about this plastic strain, which grows by 1.6 for each e-fold of J.
 _LARGEST_STRAIN, _STRAIN_GROWTH = 3.8, 1.6
 
 
@@ -61,7 +61,7 @@ def _growth_to_high_probability(model: ModelResult, bodies: Bodies, predictions:
     with collect_warnings([]):
         history = bodies.history(name)
         wishes = [
-            _trend(history, float(each.law(history.thickness).stress(0.95)), each.m)
+            _growth_to_stress(history, float(each.law(history.thickness).stress(0.95)), each.m)
             for each in predictions
             if name in each.thicknesses
         ]
@@ -72,7 +72,7 @@ def _growth_to_high_probability(model: ModelResult, bodies: Bodies, predictions:
     return min(max(wishes), strain, bend) if min(strain, bend) > 1.1 else 1
 
 
-def _trend(history: WeibullHistory, stress: float, m: float) -> float:
+def _growth_to_stress(history: WeibullHistory, stress: float, m: float) -> float:
     """The factor on J, at most 3, at which the trend of σw passes `stress`. It only chooses the next `until`."""
     j, reached = history.curve(m)
     if len(j) < 2 or reached[-1] >= stress or j[-1] < history.j[-1]:

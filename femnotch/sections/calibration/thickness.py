@@ -1,4 +1,4 @@
-"""Toughness against thickness, for each set of bars that differ in nothing else."""
+"""Toughness against thickness, for each set of specimens that differ in nothing else."""
 
 import re
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from femnotch.sections.weibull.models import yield_stress
 
 @dataclass(frozen=True, eq=False)
 class ThicknessSeries:
-    """K in MPa√m at the study's probability, thinnest bar first. The two factors multiply to the ratio of `single`.
+    """K in MPa√m at the study's probability, thinnest first. The two factors multiply to the ratio of `single`.
 
     `toughness` is by the study's form of σu, and `single` with one σu for all thicknesses. `plane` models lose no
     constraint as they get thinner, so they give no `least` thickness.
@@ -33,14 +33,14 @@ class ThicknessSeries:
     plane: bool
 
 
-def bar_families(prediction: Prediction) -> dict[str, list[str]]:
-    """Bars that differ only in thickness, thinnest first, under their name without the thickness."""
+def specimen_families(prediction: Prediction) -> dict[str, list[str]]:
+    """Specimens that differ only in thickness, thinnest first, under their name without the thickness."""
     families: dict[tuple[object, ...], dict[float, str]] = {}
     for name in prediction.thicknesses:
         model = prediction.bodies.models[name]
-        if bar := model.plate:
-            key = replace(bar, thickness=1.0), model.dimension, model.kinematics, model.supports, model.mesh
-            families.setdefault(key, {}).setdefault(bar.thickness, name)
+        if specimen := model.plate:
+            key = replace(specimen, thickness=1.0), model.dimension, model.kinematics, model.supports, model.mesh
+            families.setdefault(key, {}).setdefault(specimen.thickness, name)
     members = [[family[thickness] for thickness in sorted(family)] for family in families.values()]
     labels = [re.sub(r"-thickness-[\d.]+", "", names[0]) for names in members]
     return {
@@ -51,9 +51,9 @@ def bar_families(prediction: Prediction) -> dict[str, list[str]]:
 def thickness_series(prediction: Prediction) -> list[ThicknessSeries]:
     bodies, keys, single = prediction.bodies, prediction.keys, prediction.with_one_scale()
     series = []
-    for label, names in bar_families(prediction).items():
-        bar = bodies.models[names[0]].plate
-        assert bar
+    for label, names in specimen_families(prediction).items():
+        specimen = bodies.models[names[0]].plate
+        assert specimen
         histories = [bodies.history(name) for name in names]
         thickness = np.array([history.thickness for history in histories])
         toughness, one = (np.array([each.k(name) for name in names]) for each in (prediction, single))
@@ -62,7 +62,9 @@ def thickness_series(prediction: Prediction) -> list[ThicknessSeries]:
         plane = bodies.models[names[0]].dimension != "3d"
         least = None if plane else least_thickness(thickness, toughness, keys.thickness_tolerance)
         series.append(
-            ThicknessSeries(label, names, bar.width, thickness, toughness, one, weakest_link, constraint, least, plane)
+            ThicknessSeries(
+                label, names, specimen.width, thickness, toughness, one, weakest_link, constraint, least, plane
+            )
         )
     return series
 

@@ -10,7 +10,7 @@ from femnotch.cleavage import locus_factor
 from femnotch.report import style
 from femnotch.report.blocks import Block, Chapter, Picture, Table, literal, new_axes, no_result, picture
 from femnotch.sections.calibration.run import CalibrationResult
-from femnotch.sections.locus.run import LocusFit, LocusResult, bar_stress_ratio
+from femnotch.sections.locus.run import LocusFit, LocusResult, bend_stress_ratio
 from femnotch.sections.section import Planning, Rank
 from femnotch.sections.weibull import labels
 
@@ -39,7 +39,7 @@ def _chapter(found: LocusResult, calibration: CalibrationResult | None) -> Chapt
         "K_notch/K_crack = 1 + γ·(σN/σ0)^(−l), with σN the elastic stress at the root and σ0 the limit of "
         "proportionality. A locus from tests includes their loss of constraint, and is unsafe for a part that is more "
         "constrained than they were. Those from the table and from boundary layers are for plane-strain small-scale "
-        "yielding, so an m matched to yielded bars is a fitting parameter and not the material's."
+        "yielding, so an m matched to yielded specimens is a fitting parameter and not the material's."
     ]
     if found.tests:
         blocks.append(_tests_figure(found))
@@ -55,7 +55,7 @@ def _chapter(found: LocusResult, calibration: CalibrationResult | None) -> Chapt
             planning.material_name(fit.material),
             fit.thickness,
             *(value and f"{value:.3g}" for value in (fit.m, fit.n, fit.locus.gamma, fit.locus.exponent)),
-            "{:.3g} to {:.3g}".format(*fit.locus.stress_range),
+            f"{fit.locus.stress_range[0]:.3g} to {fit.locus.stress_range[1]:.3g}",
             f"{100 * fit.locus.deviation:.1f}",
         )
         for fit in found.fits
@@ -110,7 +110,7 @@ def _predicted_figure(result: CalibrationResult, found: LocusResult) -> Picture:
         model = bodies.models[name]
         if model.bend_specimen and thickness in shades and not np.isnan(end := prediction.j(name)):
             j = end * np.linspace(0, 1, 60) ** 2
-            x = bar_stress_ratio(model.bend_specimen, bodies.at_j(name, "load_N", j), model.material)
+            x = bend_stress_ratio(model.bend_specimen, bodies.at_j(name, "load_N", j), model.material)
             crack = result.curve.toughness(result.plan.temperature, thickness, prediction.keys.probability)
             axes.plot(
                 x, bodies.k_of(j, name) / crack, "-*", c=shades[thickness], lw=0.8, ms=12, mfc="w", markevery=[-1]

@@ -9,7 +9,7 @@ from femnotch.inputs.keys import InputTable, Number, Section, Temperature
 
 class LocusKeys(Section):
     tests: InputTable | None = None
-    """Bend bars of two notch radii, with their loads; by default the calibration's."""
+    """SE(B) specimens of two notch radii, with their loads; by default the calibration's."""
     material: str | None = None
     """The material's name; needed only where there are several."""
     temperature: Temperature | None = None

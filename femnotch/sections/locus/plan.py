@@ -73,7 +73,7 @@ def _check_tests(plan: LocusPlan, planning: Planning) -> None:
     for test in plan.tests:
         if test.specimen is None or not (test.load > 0 and test.specimen.notch_radius > 0):
             raise InputError(
-                f"{test.where}: σN needs a notched bend bar's dimensions, and its load in a column load_kN."
+                f"{test.where}: σN needs a notched SE(B) specimen's sizes, and its load in a column load_kN."
             )
         if "master_curve" not in planning.plans:
             if plan.material is None or plan.material.toughness is None:

@@ -65,12 +65,11 @@ class LocusResult(TabulatedResult):
         }
 
 
-def bar_stress_ratio(bar: Senb, load: Values, material: Material) -> Floats:
-    """σN/σ0, with the bending stress of the unnotched bar as the remote stress."""
-    bending = 1.5 * load * bar.span / (bar.thickness * bar.width**2)
-    return np.asarray(notch_stress(bar.stress_intensity(load), bar.notch_radius, bending)) / proportional_limit(
-        material
-    )
+def bend_stress_ratio(specimen: Senb, load: Values, material: Material) -> Floats:
+    """σN/σ0, with the bending stress of the unnotched specimen as the remote stress."""
+    bending = 1.5 * load * specimen.span / (specimen.thickness * specimen.width**2)
+    root_stress = notch_stress(specimen.stress_intensity(load), specimen.notch_radius, bending)
+    return np.asarray(root_stress) / proportional_limit(material)
 
 
 def run_locus(plan: LocusPlan, run: Run) -> LocusResult:
@@ -84,7 +83,7 @@ def run_locus(plan: LocusPlan, run: Run) -> LocusResult:
             with attempted(f"The notch locus of the tests with B = {thickness:g} mm"):
                 result.fits.append(LocusFit("tests", material, fit_locus(*points), thickness=thickness, points=points))
         if result.tests:
-            # The table is for plane strain, which the thickest bars come nearest.
+            # The table is for plane strain, which the thickest specimens come nearest.
             thickness, points = max(result.tests.items())
             with attempted("The notch locus from tests and the table"):
                 m, locus = match_locus(points[0], points[1], n)
@@ -118,14 +117,18 @@ def _test_points(plan: LocusPlan, material: Material, run: Run) -> dict[float, F
     points: dict[float, list[tuple[float, float]]] = {}
     for test in plan.tests:
         assert test.specimen
-        bar = test.specimen
+        specimen = test.specimen
         temperature = temperature_of(test, plan.keys, run.planning)
-        crack = curve.toughness(temperature, bar.thickness) if curve and temperature is not None else material.toughness
+        crack = (
+            curve.toughness(temperature, specimen.thickness)
+            if curve and temperature is not None
+            else material.toughness
+        )
         assert crack is not None
         ratio = k_from_j(test.j, material.youngs_modulus, material.poisson_ratio) / crack
-        # Bars of one nominal thickness differ a little when measured.
-        nominal = next((size for size in points if abs(size / bar.thickness - 1) < 0.04), bar.thickness)
-        points.setdefault(nominal, []).append((float(bar_stress_ratio(bar, test.load, material)), float(ratio)))
+        # Specimens of one nominal thickness differ a little when measured.
+        nominal = next((size for size in points if abs(size / specimen.thickness - 1) < 0.04), specimen.thickness)
+        points.setdefault(nominal, []).append((float(bend_stress_ratio(specimen, test.load, material)), float(ratio)))
     return {thickness: np.array(points[thickness]).T for thickness in sorted(points)}
 
 
@@ -141,5 +144,7 @@ def _layer_points(bodies: Bodies, material: Material, m: float) -> Floats:
             ratio = np.sqrt(j / crack.j_at(bodies.history(model.name).stress_at(j, m), layer.thickness))
             toughness_ratio = np.where(np.isnan(toughness_ratio), ratio, toughness_ratio)
     if np.isnan(toughness_ratio).all():
-        raise InputError(f"no boundary layer has steps with σN/σ0 from {STRESS_RANGE[0]:g} to {STRESS_RANGE[1]:g}.")
+        raise InputError(
+            f"no boundary layer has increments with σN/σ0 from {STRESS_RANGE[0]:g} to {STRESS_RANGE[1]:g}."
+        )
     return np.array([stress_ratio, toughness_ratio])[:, ~np.isnan(toughness_ratio)]

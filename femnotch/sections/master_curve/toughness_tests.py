@@ -172,7 +172,7 @@ class _Sheet:
                     "one of several with the key 'material', or add a column youngs_modulus_GPa."
                 )
             k = np.asarray(k_from_j(k, modulus, poisson_ratio))
-        if (row := _first(rows & (k <= K_MIN))) is not None:
+        if (row := _first_row(rows & (k <= K_MIN))) is not None:
             raise InputError(
                 f"{self.table.where(row)}: K is {k[row]:g}, but the curve starts at {K_MIN:g} MPa√m. "
                 "Check the unit, or remove the row."
@@ -197,7 +197,7 @@ class _Sheet:
         wanted &= np.isfinite(strength)
         with located(str(self.table)):
             limit[wanted] = toughness_limit(self.ligament[wanted], strength[wanted], modulus[wanted], poisson_ratio)
-        if (row := _first(rows & (limit <= K_MIN))) is not None:
+        if (row := _first_row(rows & (limit <= K_MIN))) is not None:
             warn(
                 f"{self.table.where(row)}: the limit on K is {limit[row]:.3g} MPa√m, which is below the curve's start. "
                 "Such limits are not used; check the units of the limit, the sizes and the yield stress."
@@ -234,7 +234,7 @@ class _Sheet:
                 "too low. It needs E and the yield stress: add a [materials.NAME] section that has both, or name one "
                 "of several with the key 'material'."
             )
-        elif (row := _first(unknown)) is not None and not unknown[rows].all():
+        elif (row := _first_row(unknown)) is not None and not unknown[rows].all():
             warn(
                 f"{self.table.where(row)}: the limit on K is not known, here and in all for {unknown.sum()} of "
                 f"{rows.sum()} results, so T0 may be too low. Give their ligament or limit."
@@ -261,26 +261,26 @@ class _Sheet:
                     "If its sense is the opposite, T0 is too low: call it 'Valid' or 'δ' where yes or 1 is cleavage, "
                     "and 'Censored' where it is not."
                 )
-            elif flag.is_validity and (row := _first(rows & ~cleaved & within_limits)) is not None:
+            elif flag.is_validity and (row := _first_row(rows & ~cleaved & within_limits)) is not None:
                 warn(
                     f"{self.table.where(row)}: the result is marked as not valid, but lies below its limit. It is "
                     "censored, which lowers T0. Unless it tore or did not cleave, remove the row."
                 )
 
     def _check_specimens(self, rows: Booleans, censored: Booleans, thickness: Floats) -> None:
-        if (row := _first(rows & (self.depth_ratio < _SHALLOW))) is not None:
+        if (row := _first_row(rows & (self.depth_ratio < _SHALLOW))) is not None:
             warn(
                 f"{self.table.where(row)}: a/W is {self.depth_ratio[row]:.2g}. Shallow cracks are tougher than the "
                 "deep ones that the Master Curve is for, so T0 is too low. Keep the tests with an a/W near 0.5."
             )
-        if (row := _first(rows & (self.radius > _BLUNT))) is not None:
+        if (row := _first_row(rows & (self.radius > _BLUNT))) is not None:
             warn(
                 f"{self.table.where(row)}: the notch radius is {self.radius[row]:g} mm. Notches are tougher than the "
                 "cracks that the Master Curve is for, so T0 is too low for a crack. Keep the precracked tests."
             )
         # No standard specimen has a ligament below 0.4·B.
         doubtful = np.isnan(self.ligament) & ~censored & (self.tearing > _TEARING * 0.4 * thickness)
-        if (row := _first(rows & doubtful)) is not None:
+        if (row := _first_row(rows & doubtful)) is not None:
             warn(
                 f"{self.table.where(row)}: the crack grew by {self.tearing[row]:g} mm, which censors the result if it "
                 "is over 5 % of the ligament. Add the columns W and a0."
@@ -290,5 +290,5 @@ class _Sheet:
         return self.table.header[self.table.column(name)]
 
 
-def _first(rows: Booleans) -> int | None:
+def _first_row(rows: Booleans) -> int | None:
     return int(rows.argmax()) if rows.any() else None

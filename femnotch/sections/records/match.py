@@ -167,13 +167,15 @@ def _readings(named: Reading, load_has_given_unit: bool) -> list[tuple[int, Read
         if unit.sure and channel.kind != "unnamed"
         if not (channel.has_given_unit if unit.travel != 1 else load_has_given_unit)
     ]
-    for column, rank in _PLACES[channel.kind][: 1 if channel.is_chosen else None]:
+    places = _PLACES[channel.kind]
+    for column, rank in places[:1] if channel.is_chosen else places:
         # A wrong unit and a wrong title together would explain almost any slope.
         for unit in (_AS_WRITTEN, *units) if column == named.column or _may_be_anywhere(named) else (_AS_WRITTEN,):
             reading = replace(named, column=column, unit=unit, load=unit.load * named.load)
             as_named = column == named.column and unit is _AS_WRITTEN
             if reading.agrees and (as_named or reading.carries):
-                found.append((rank + _MENDED * (unit is not _AS_WRITTEN) + _machine_rank(reading), reading))
+                mending = 0 if unit is _AS_WRITTEN else _MENDED
+                found.append((rank + mending + _machine_rank(reading), reading))
             elif as_named and channel.is_gauge and 0.6 < reading.softness < 1.5:
                 found.append((_DOUBTFUL, reading))
     return found

@@ -100,15 +100,15 @@ def read_record(keys: RecordKeys, model: ModelPlan) -> Record:
         advice = "If the fracture surface shows no arrested crack, raise the key 'pop_in'."
         notes.append(f"{pop_in_note(clean.end, read.where)} {advice}")
     record = Record(model.name, model.plate, keys.file, read.travels, clean, notes, keys.pop_in)
-    _warn(record, record.notes)
+    _warn_of_notes(record, record.notes)
     if len(traces) == 1:
-        _warn(record, clean.traces[0].notes)
+        _warn_of_notes(record, clean.traces[0].notes)
         for text in read.travels[0].warnings:
             warn(text)
     return record
 
 
-def _warn(record: Record, notes: list[str]) -> None:
+def _warn_of_notes(record: Record, notes: list[str]) -> None:
     for note in notes:
         warn(f"{record.source}: {note}")
 
@@ -153,7 +153,7 @@ def reduce_record(name: str, record: Record, model: ModelResult, domain: bool) -
     else:
         notes += _eta_notes(record.specimen, j[-1], float(np.interp(displacement[-1], history[LOAD_LINE], shares)))
     notes += _ductility_notes(reading, j, domain)
-    _warn(record, notes)
+    _warn_of_notes(record, notes)
     for text in reading.channel.warnings if len(record.channels) > 1 else ():
         warn(text)
     ends_at = record.clean.end.cause if reading.end == record.clean.end.row else "saturation"
@@ -225,10 +225,10 @@ def _ductility_notes(reading: Reading, j: Floats, domain: bool) -> list[str]:
 
 
 def eta_factors(model: ModelResult) -> dict[str, Floats]:
-    """At each step, the η that makes an area give the domain J: whole, and plastic at the load line and the mouth."""
-    bar, history, material = model.plan.bend_specimen, model.history, model.plan.material
-    assert bar
-    j, load, section = history["j_kJ_m2"], history["load_N"], bar.thickness * bar.ligament
+    """At each increment, the η that gives the domain J: from the whole area, and the plastic ones of LLD and CMOD."""
+    specimen, history, material = model.plan.bend_specimen, model.history, model.plan.material
+    assert specimen
+    j, load, section = history["j_kJ_m2"], history["load_N"], specimen.thickness * specimen.ligament
     elastic = np.asarray(j_from_k(history["k_MPa_sqrt_m"], material.youngs_modulus, material.poisson_ratio))
     return {
         "j_kJ_m2": j,

@@ -1,5 +1,7 @@
 """Toughness scaling between models, and the effect of the T-stress."""
 
+from itertools import product
+
 import numpy as np
 
 from femnotch.cleavage import constraint_factor
@@ -61,22 +63,20 @@ def _scaling_answer(result: ScalingResult, scaling: Scaling, case: int) -> str:
 def _scaling_table(result: ScalingResult, scaling: Scaling) -> Table:
     source, given = next(iter(scaling.j.items()))
     crack = {"a crack in small-scale yielding, as thick as the source": scaling.crack_j}
-    header = ["model", style.J_LABEL, style.K_LABEL, *(["K with one σu"] if scaling.by_thickness else [])]
-    cells = [
-        (
-            name,
-            style.reached(j[case]),
-            style.reached(result.bodies.k_of(j[case], source)),
-            style.reached(result.bodies.k_of((scaling.single_j | crack)[name][case], source)),
-        )[: len(header)]
-        for case in range(len(given))
-        for name, j in (scaling.j | crack).items()
-    ]
+    header = ["model", style.J_LABEL, style.K_LABEL]
+    if scaling.by_thickness:
+        header.append("K with one σu")
+    cells = []
+    for case, (name, j) in product(range(len(given)), (scaling.j | crack).items()):
+        row = [name, style.reached(j[case]), style.reached(result.bodies.k_of(j[case], source))]
+        if scaling.by_thickness:
+            row.append(style.reached(result.bodies.k_of((scaling.single_j | crack)[name][case], source)))
+        cells.append(row)
     caption = (
         f"The toughness that has the failure probability of {source}'s, at {labels.modulus(result.bodies, scaling.m)}"
     )
     caption += " and with σu by thickness." if scaling.by_thickness else " and with one σu."
-    caption += " J is the domain integral." if result.bodies.keys.j == "domain" else " A bar's J is J_ESIS."
+    caption += " J is the domain integral." if result.bodies.keys.j == "domain" else " An SE(B)'s J is J_ESIS."
     return Table(caption, header, cells)
 
 

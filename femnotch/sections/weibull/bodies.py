@@ -12,7 +12,7 @@ from femnotch.cleavage.small_scale import SIMILAR_RANGE
 from femnotch.errors import InputError, located, warn
 from femnotch.materials import Material
 from femnotch.sections.section import Planning, Run
-from femnotch.sections.weibull.distortion import sound_steps
+from femnotch.sections.weibull.distortion import sound_increments
 from femnotch.sections.weibull.keys import WeibullKeys
 from femnotch.sections.weibull.layers import find_crack
 from femnotch.sections.weibull.models import is_layer, layers, same_material, yield_stress
@@ -88,7 +88,7 @@ class Bodies:
             self.note_use(model.name, SIMILAR_RANGE[1] * yield_stress(model.material) * layer.notch_radius)
 
     def solved(self, name: str) -> bool:
-        """Whether the model has converged steps, and a J at them."""
+        """Whether the model has converged increments, and a J at them."""
         return name in self.results and self.results[name].j is not None and len(self.results[name].j) > 0
 
     def j(self, name: str) -> Floats:
@@ -124,14 +124,14 @@ class Bodies:
         ]
 
     def history(self, name: str) -> WeibullHistory:
-        """It ends, at each m, where distorted cells begin to carry the Weibull stress."""
+        """It ends, at each m, where distorted elements begin to carry the Weibull stress."""
         result, options = self._result(name), self.keys.options
 
         def stress(m: float) -> Floats:
             if (result, m) not in self._stresses:
                 zone = result.process_zone()
                 whole = zone.weibull_stress(m, **options)
-                sound = np.arange(len(whole)) < sound_steps(zone, whole, m, options)
+                sound = np.arange(len(whole)) < sound_increments(zone, whole, m, options)
                 self._stresses[result, m] = np.where(sound, whole, np.nan)
             return self._stresses[result, m]
 
@@ -145,13 +145,13 @@ class Bodies:
         return self._tables[key]
 
     def whole(self, name: str, **options: Any) -> WeibullHistory:
-        """To the last step, however distorted. Tests are placed on this, so that every m has the same tests."""
+        """To the last increment, however distorted. Tests are placed on this, so that every m has the same tests."""
         zone = self._result(name).process_zone()
         return self._history(name, zone.weibull_function(**self.keys.options | options))
 
     def _result(self, name: str) -> ModelResult:
         if not self.solved(name):
-            raise InputError(f"model '{name}' has no converged step with a J.")
+            raise InputError(f"model '{name}' has no converged increment with a J.")
         return self.results[name]
 
     def _history(self, name: str, stress: Callable[[float], Floats]) -> WeibullHistory:
@@ -160,13 +160,13 @@ class Bodies:
     def tests(self, tests: list[SpecimenTest], history: WeibullHistory, m: float) -> ToughnessSet:
         """A censored test beyond the history is censored at its end, which it is known to have survived."""
         j, cleaved = np.array([test.j for test in tests]), np.array([test.cleaved for test in tests])
-        if (steps := history.curve(m)[0]).size:
-            if early := int(np.sum(j < steps[0])):
+        if (yielded := history.curve(m)[0]).size:
+            if early := int(np.sum(j < yielded[0])):
                 warn(
-                    f"{early} of the tests of '{tests[0].model}' ended before the model's first step with a plastic "
-                    f"zone, and count as if they had reached it, at J = {steps[0]:.3g} kJ/m². Check their J."
+                    f"{early} of the tests of '{tests[0].model}' ended before the model's first increment with a "
+                    f"plastic zone, and count as if they had reached it, at J = {yielded[0]:.3g} kJ/m². Check their J."
                 )
-            j = np.clip(j, steps[0], np.where(cleaved, np.inf, steps[-1]))
+            j = np.clip(j, yielded[0], np.where(cleaved, np.inf, yielded[-1]))
         return ToughnessSet(history, j, cleaved, tests[0].temperature)
 
     def layer(self, name: str, m: float) -> SmallScaleYielding:
@@ -201,8 +201,8 @@ class Bodies:
 
     def at_j(self, name: str, column: str, j: Values) -> Floats:
         """A column of a model's history at a J; NaN beyond its end. Both start elastic, so they are linear in √J."""
-        steps = np.sqrt(np.maximum.accumulate(np.append(0, self.j(name))))
-        return np.interp(np.sqrt(j), steps, np.append(0, self.results[name].history[column]), right=np.nan)
+        root_j = np.sqrt(np.maximum.accumulate(np.append(0, self.j(name))))
+        return np.interp(np.sqrt(j), root_j, np.append(0, self.results[name].history[column]), right=np.nan)
 
 
 def bodies_of(run: Run) -> Bodies:

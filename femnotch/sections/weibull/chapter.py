@@ -39,18 +39,13 @@ def _chapter(bodies: Bodies, solved: list[str], predictions: "list[Prediction]")
         (model.name, m): layer
         for model, _ in layers(bodies.models.values())
         for m in bodies.moduli[:2]
-        if (layer := _layer(bodies, model.name, m))
+        if (layer := _layer_fit(bodies, model.name, m))
     }
     if fits:
-        cells = [
-            (
-                name,
-                f"{m:.3g}",
-                "{:.3g} to {:.3g}".format(*bodies.k_of(np.array(fit.j_range), name)),
-                f"{100 * fit.deviation:.2f}",
-            )
-            for (name, m), fit in fits.items()
-        ]
+        cells = []
+        for (name, m), fit in fits.items():
+            low, high = bodies.k_of(np.array(fit.j_range), name)
+            cells.append((name, f"{m:.3g}", f"{low:.3g} to {high:.3g}", f"{100 * fit.deviation:.2f}"))
         header = "boundary layer", "m", f"fitted over {style.K_LABEL}", "largest error in σw (%)"
         blocks.append(Table("How well σw^m ∝ B·K⁴ holds. By similarity it then serves for any K.", header, cells))
     answers = [] if bodies.serves_toughness else _stress_answers(bodies, names)
@@ -63,7 +58,8 @@ def _stress_answers(bodies: Bodies, names: list[str]) -> list[str]:
         phrases = []
         for m in bodies.moduli[:MOST_ANSWERS]:
             j, stress = bodies.history(name).curve(m)
-            phrases += [f"{stress[-1]:.0f} MPa at m = {m:.3g} and J = {j[-1]:.4g} kJ/m²"] if j.size else []
+            if j.size:
+                phrases.append(f"{stress[-1]:.0f} MPa at m = {m:.3g} and J = {j[-1]:.4g} kJ/m²")
         found = f"reaches {', and '.join(phrases)}" if phrases else "is zero, since nothing has yielded"
         answers.append(f"{name}: the Weibull stress {found}.")
     if len(names) > MOST_ANSWERS or len(bodies.moduli) > MOST_ANSWERS:
@@ -71,7 +67,7 @@ def _stress_answers(bodies: Bodies, names: list[str]) -> list[str]:
     return answers
 
 
-def _layer(bodies: Bodies, name: str, m: float) -> SmallScaleYielding | None:
+def _layer_fit(bodies: Bodies, name: str, m: float) -> SmallScaleYielding | None:
     try:
         return bodies.layer(name, m)
     except InputError:

@@ -1,4 +1,4 @@
-"""Cells at the root that are stretched too far give false stresses, and a high m magnifies them."""
+"""Elements at the root that are stretched too far give false stresses, and a high m magnifies them."""
 
 from dataclasses import replace
 from typing import Any
@@ -11,13 +11,13 @@ from femnotch.cleavage import ProcessZone
 DISTORTED_STRAIN = 1.0
 LARGEST_SHARE = 0.1
 DISTORTED = (
-    f"more than {100 * LARGEST_SHARE:g} % of σw^m comes from distorted cells, with a plastic strain above "
+    f"more than {100 * LARGEST_SHARE:g} % of σw^m comes from distorted elements, with a plastic strain above "
     f"{DISTORTED_STRAIN:g}"
 )
 
 
-def sound_steps(zone: ProcessZone, stress: Floats, m: float, options: dict[str, Any]) -> int:
-    """How many steps come before distorted cells first carry too much of the Weibull stress `stress`."""
+def sound_increments(zone: ProcessZone, stress: Floats, m: float, options: dict[str, Any]) -> int:
+    """How many increments come before distorted elements first carry too much of the Weibull stress `stress`."""
     distorted = zone.plastic_strain > DISTORTED_STRAIN
     points = distorted.any(axis=0)
     arrays = {name: array[:, points] for name, array in vars(zone).items() if array is not None}

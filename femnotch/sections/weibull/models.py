@@ -59,5 +59,5 @@ def proportional_limit(material: Material) -> float:
 
 
 def differ_in_thickness(models: list[ModelPlan]) -> bool:
-    bars = {model.plate for model in models if model.plate}
-    return len({replace(bar, thickness=1.0) for bar in bars}) < len(bars)
+    specimens = {model.plate for model in models if model.plate}
+    return len({replace(specimen, thickness=1.0) for specimen in specimens}) < len(specimens)

@@ -27,7 +27,7 @@ _RESULTS = [columns.J, columns.K, columns.K_MEASURED, columns.K_1T]
 class SpecimenTest:
     """J in kJ/m² and load in N at the end of a test. What the table does not give is NaN or None.
 
-    `specimen` holds its dimensions, as a bend bar; it is None if its model is another kind of specimen.
+    `specimen` holds its dimensions, as an SE(B) specimen; it is None if its model is another kind of specimen.
     The table may give `k` in MPa√m, or a result that is `adjusted_to` another thickness; `with_j` then finds J.
     """
 
@@ -181,9 +181,9 @@ def match_test(test: SpecimenTest, models: dict[str, ModelPlan], preferred: list
         if model.plate and _distance(test, model) > _TOLERANCE:
             raise InputError(f"the test's dimensions differ from those of model '{model.name}'. Name its own model.")
     specimen = test.specimen
-    if (bar := model.bend_specimen) and not test.has_span:
-        specimen = replace(specimen or bar, span=bar.span)
-    elif model.plate and not bar:
+    if (modelled := model.bend_specimen) and not test.has_span:
+        specimen = replace(specimen or modelled, span=modelled.span)
+    elif model.plate and not modelled:
         specimen = None
     return with_j(replace(test, model=model.name, specimen=specimen), model.material)
 
@@ -221,8 +221,8 @@ def _nearest(test: SpecimenTest, models: dict[str, ModelPlan], preferred: list[s
         unlike = bool(preferred) and set_up(model) != set_up(models[preferred[0]])
         return model.name not in preferred, unlike, _distance(test, model)
 
-    bars = [model for model in models.values() if model.plate]
-    near = sorted((model for model in bars if _distance(test, model) <= _TOLERANCE), key=rank)
+    plates = [model for model in models.values() if model.plate]
+    near = sorted((model for model in plates if _distance(test, model) <= _TOLERANCE), key=rank)
     if not near:
         sizes = ", ".join(f"{name} {getattr(test.specimen, name):g}" for name in _DIMENSIONS)
         raise InputError(

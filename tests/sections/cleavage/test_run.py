@@ -80,7 +80,7 @@ def test_no_root_gives_no_m_but_keeps_the_given_one(tmp_path):
     assert "no root" in messages
 
 
-@pytest.mark.parametrize(("stop", "message"), [(0, "has no converged step"), (150, "outside its model's history")])
+@pytest.mark.parametrize(("stop", "message"), [(0, "has no converged increment"), (150, "outside its model's history")])
 def test_a_model_that_gives_up_leaves_a_warning(tmp_path, stop, message):
     result, messages = run(tmp_path, FakeSolver(tmp_path, {LOW: stop}), calibration=CALIBRATION, weibull={"m": 9})
     assert summary(result)["calibration"]["m"] is None
@@ -180,13 +180,13 @@ def test_no_toughness_is_read_from_distorted_cells(tmp_path):
     rows = summary(result)["toughness"]
     assert row(rows, m=9, model="acute-thickness-8", probability=0.632)["j_kJ_m2"] is None
     assert row(rows, m=9, model="acute-thickness-32", probability=0.632)["j_kJ_m2"] > 40
-    assert f"In model '{HIGH}' at m = 9, more than 10 % of σw^m comes from distorted cells" in messages
+    assert f"In model '{HIGH}' at m = 9, more than 10 % of σw^m comes from distorted elements" in messages
 
 
 def test_a_test_before_the_first_step_counts_at_that_step(tmp_path):
     result, messages = run(tmp_path, tests=TESTS + "D,16,20,10,0.1,cleavage,1,2\n", calibration=CALIBRATION)
     assert result.calibration.m == pytest.approx(np.log((50**2 + 10**2) / 2 / 200**2) / np.log(0.8), rel=1e-5)
-    assert "ended before the model's first step" in messages
+    assert "ended before the model's first increment" in messages
 
 
 def test_a_shallow_notch_warns_of_j_esis_and_can_use_the_domain_j(tmp_path):

@@ -1,5 +1,7 @@
 """The models' loads beside the tests'."""
 
+from typing import Any
+
 import numpy as np
 
 from femnotch.report import style
@@ -30,17 +32,19 @@ def loads_chapter(result: CalibrationResult) -> Chapter | None:
         header = "model", "tests reached", "mean test load (kN)", "mean model load (kN)", "mean error (%)"
         cells = [(*row[:4], _signed(row[4])) for row in means]
         blocks.append(Table("Load at the tests' J. Nothing was fitted to these loads.", header, cells))
-        each = [
-            (row["specimen"], row["model"], row["j_kJ_m2"], row["load_N"] / 1000, style.reached(kilo), _signed(error))
-            for row in loads
-            for kilo, error in [(row["model_load_N"] / 1000, 100 * (row["model_load_N"] / row["load_N"] - 1))]
-        ]
+        each = [_test_row(row) for row in loads]
         columns = "test", "model", style.J_LABEL, "test load (kN)", "model load (kN)", "error (%)"
         blocks.append(Table("Each test, and its model's load at the same J.", columns, each))
         errors = [row[4] for row in means]
         span = _signed(min(errors)) + (f" to {_signed(max(errors))}" if len(errors) > 1 else "")
         answers.append(f"At the tests' J, the models' mean loads differ from the tests' by {span} %.")
     return Chapter("Models against tests", blocks, answers, supporting=True, rank=Rank.TEST_LOADS)
+
+
+def _test_row(row: dict[str, Any]) -> tuple[object, ...]:
+    test, model = row["load_N"], row["model_load_N"]
+    error = _signed(100 * (model / test - 1))
+    return row["specimen"], row["model"], row["j_kJ_m2"], test / 1000, style.reached(model / 1000), error
 
 
 def _signed(error: float) -> str:

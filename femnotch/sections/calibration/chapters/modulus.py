@@ -41,7 +41,10 @@ def calibration_chapter(result: CalibrationResult) -> Chapter:
                 "models' tests. The likelihood uses all."
             )
     if found.forms or found.likelihood:
-        blocks += [_methods(keys, found), *[_WHICH_TO_TRUST] * bool(found.forms), _INTERVALS]
+        blocks.append(_methods(keys, found))
+        if found.forms:
+            blocks.append(_WHICH_TO_TRUST)
+        blocks.append(_INTERVALS)
     if found.forms:
         blocks.append(_residual_figure(result, keys, found))
     if found.likelihood:
@@ -55,9 +58,8 @@ def calibration_chapter(result: CalibrationResult) -> Chapter:
         cells = [(label, *map(_roots, roots)) for label, roots in found.changes.items()]
         blocks += [Heading("What moves m"), Table("m in each form, with one thing changed at a time.", header, cells)]
     if found.leave_one_out:
-        blocks.append(
-            "With any one test left out, the chosen form gives m from {:.3g} to {:.3g}.".format(*found.leave_one_out)
-        )
+        low, high = found.leave_one_out
+        blocks.append(f"With any one test left out, the chosen form gives m from {low:.3g} to {high:.3g}.")
     answers = _answers(result, keys, found)
     return Chapter("Calibration", blocks or [*answers], answers, rank=Rank.CALIBRATION)
 
@@ -95,7 +97,8 @@ def _answers(result: CalibrationResult, keys: CalibrationKeys, found: ModulusFit
     if published and published.m and found.interval:
         inside = found.interval[0] <= published.m <= found.interval[1]
         answers[0] += f" The m = {published.m:g} of {published.source} lies {'inside' if inside else 'outside'} it."
-    for each in result.predictions[:1]:
+    if result.predictions:
+        each = result.predictions[0]
         scale = f"{each.single_scale:.0f} MPa"
         if each.by_thickness:
             sizes = sorted(set(each.thicknesses.values()))
@@ -110,7 +113,7 @@ def _answers(result: CalibrationResult, keys: CalibrationKeys, found: ModulusFit
 
 def _methods(keys: CalibrationKeys, found: ModulusFit) -> Table:
     def row(label: str, fit: Calibration | LikelihoodFit, m: str, chosen: bool) -> tuple[str, str, str]:
-        return label + " (chosen)" * chosen, m, _interval(fit.interval, keys)
+        return f"{label} (chosen)" if chosen else label, m, _interval(fit.interval, keys)
 
     cells = [
         row(f"Gao, {_form(form)}", each, _roots(each.roots), keys.method == "gao" and form == chosen_form(keys))
@@ -119,7 +122,7 @@ def _methods(keys: CalibrationKeys, found: ModulusFit) -> Table:
     if fit := found.likelihood:
         m = f"{fit.m:.1f}" if fit.m else "no peak"
         cells.append(row("maximum likelihood, all tests, one σu", fit, m, keys.method == "likelihood"))
-    caption = "The Weibull modulus, searched for from {:g} to {:g}.".format(*keys.m_range)
+    caption = f"The Weibull modulus, searched for from {keys.m_range[0]:g} to {keys.m_range[1]:g}."
     return Table(caption, ("method", "m", f"{style.percent(keys.confidence)} interval"), cells)
 
 
@@ -156,7 +159,8 @@ def _scales(result: CalibrationResult, keys: CalibrationKeys) -> Table:
     header = ["m", "B (mm)", "σu (MPa)", f"{style.percent(keys.confidence)} interval at this m", "σu/σ0"]
     pair = [] if keys.scale else keys.pair
     header += [f"σu/σ0 from {name} alone" for name in pair]
-    header += [f"σu/σ0 of {published.source}"] if published and printed else []
+    if printed:
+        header.append(f"σu/σ0 of {published.source}")
     cells = []
     for each in result.predictions:
         limit = proportional_limit(result.plan.reference.material)
@@ -167,9 +171,11 @@ def _scales(result: CalibrationResult, keys: CalibrationKeys) -> Table:
             thickness = size or 1.0
             scales = [form.sigma_u(thickness), *(form.own_sigma_u(name, thickness) for name in pair)]
             bounds = style.spread([bound.sigma_u(thickness) for bound in form.bounds()])
-            theirs = printed.get(thickness) if size and published and published.m == each.m else None
             ratios = [f"{scale / limit:.2f}" for scale in scales]
-            cells.append((f"{each.m:.3g}", size or "any", scales[0], bounds, *ratios, theirs)[: len(header)])
+            row = [f"{each.m:.3g}", size or "any", scales[0], bounds, *ratios]
+            if printed:
+                row.append(printed.get(thickness) if size and published.m == each.m else None)
+            cells.append(row)
     volume = result.bodies.keys.reference_volume
     caption = f"σu for V0 = {volume:g} mm³; σ0 is the limit of proportionality. "
     if pair:

@@ -10,7 +10,7 @@ from femnotch.report import style
 from femnotch.report.blocks import Block, Chapter, Picture, Table, literal, new_axes, picture
 from femnotch.sections.calibration.prediction import Prediction, scale_models
 from femnotch.sections.calibration.run import CalibrationResult
-from femnotch.sections.calibration.thickness import bar_families
+from femnotch.sections.calibration.thickness import specimen_families
 from femnotch.sections.section import Rank
 from femnotch.sections.weibull import labels
 from femnotch.sections.weibull.distortion import DISTORTED
@@ -26,7 +26,8 @@ def probability_chapter(result: CalibrationResult) -> Chapter | None:
     blocks: list[Block] = [
         "P = 1 − exp[−((σw − σw,min)/(σu − σw,min))^m], where σw,min is the Weibull stress of a crack of the same "
         f"thickness at Kmin. Toughness is for Kmin = {k_min:g} MPa√m; at P = 63.2 % it does not depend on Kmin. "
-        f"A model's history ends at its last step, or where {DISTORTED}. What lies outside it is marked as not reached."
+        f"A model's history ends at its last increment, or where {DISTORTED}. What lies outside it is marked as not "
+        "reached."
     ]
     if k_min:
         law = first.law(size := max(first.thicknesses.values()))
@@ -40,7 +41,7 @@ def probability_chapter(result: CalibrationResult) -> Chapter | None:
         blocks.append(_ranks_figure(result, first, size, [name for name in tested if tested[name] == size]))
     if tested:
         blocks.append(_observed_table(result, list(tested)))
-    families = list(bar_families(first).values())
+    families = list(specimen_families(first).values())
     if not families or any(len(names) == 1 for names in families):
         families = [list(first.thicknesses)]
     blocks += [_curves_figure(result, first, names) for names in families]
@@ -52,7 +53,7 @@ def probability_chapter(result: CalibrationResult) -> Chapter | None:
 
 
 def _answers(result: CalibrationResult, prediction: Prediction) -> list[str]:
-    """Bars of several thicknesses have their answer in the next chapter."""
+    """Specimens of several thicknesses have their answer in the next chapter."""
     in_series = {name for series in result.series[prediction.m] for name in series.models if len(series.models) > 1}
     names = [name for name in prediction.thicknesses if name not in in_series]
     single, share = prediction.with_one_scale(), style.percent(prediction.keys.probability)
@@ -69,7 +70,7 @@ def _answers(result: CalibrationResult, prediction: Prediction) -> list[str]:
     return answers
 
 
-def _used(result: CalibrationResult, prediction: Prediction, name: str) -> bool:
+def _is_calibrated_on(result: CalibrationResult, prediction: Prediction, name: str) -> bool:
     return name in scale_models(prediction.keys, list(result.bodies.models))
 
 
@@ -88,7 +89,7 @@ def _ranks_figure(result: CalibrationResult, prediction: Prediction, thickness: 
     for name in names:
         tests = result.plan.tests_of(name)
         j, cleaved = np.array([test.j for test in tests]), np.array([test.cleaved for test in tests])
-        shade, used = labels.model_style(result.bodies, name)["color"], _used(result, prediction, name)
+        shade, used = labels.model_style(result.bodies, name)["color"], _is_calibrated_on(result, prediction, name)
         stress = result.bodies.history(name).stress_at(j, prediction.m)
         label = f"{literal(name)}, {'calibrated on' if used else 'predicted'}"
         axes.plot(stress / limit, median_ranks(j, cleaved), "o", c=shade, mfc=shade if used else "white", label=label)
@@ -116,7 +117,7 @@ def _observed_table(result: CalibrationResult, names: list[str]) -> Table:
                 (
                     f"{each.m:.3g}",
                     name,
-                    "calibrated on" if _used(result, each, name) else "predicted",
+                    "calibrated on" if _is_calibrated_on(result, each, name) else "predicted",
                     f"{cleaved.sum()} of {len(tests)}",
                     None if np.isnan(observed) else float(observed),
                     style.reached(each.k(name, 0.5)),
@@ -131,8 +132,8 @@ def _curves_figure(result: CalibrationResult, prediction: Prediction, names: lis
     axes = new_axes(style.J_LABEL, "probability of cleavage")
     for name in names:
         history = result.bodies.history(name)
-        if (steps := history.curve(prediction.m)[0]).size:
-            j = np.geomspace(steps[0], steps[-1], 200)
+        if (yielded := history.curve(prediction.m)[0]).size:
+            j = np.geomspace(yielded[0], yielded[-1], 200)
             probability = prediction.law(history.thickness).probability(history.stress_at(j, prediction.m))
             axes.plot(j, probability, label=literal(name), **labels.model_style(result.bodies, name))
     axes.axhline(prediction.keys.probability, color="0.3", linestyle=":", linewidth=0.9)
@@ -152,18 +153,17 @@ def _toughness_table(result: CalibrationResult, prediction: Prediction) -> Table
     ends = [replace(each, by_thickness=prediction.by_thickness) for each in ends]
     form = "σu by thickness, which is unsafe for a thicker part" if prediction.by_thickness else "one σu"
     header = ["model", f"J at {chosen} (kJ/m²)", *(f"K at {style.percent(p)}" for p in prediction.probabilities)]
-    header += [f"K at {chosen} over σu's interval", f"K at {chosen} over m's interval"][: 1 + bool(ends)]
-    bounds = prediction.bounds()
-    cells = [
-        (
-            name,
-            style.reached(prediction.j(name)),
-            *(style.reached(prediction.k(name, probability)) for probability in prediction.probabilities),
-            style.spread([each.k(name) for each in bounds]),
-            style.spread([each.k(name) for each in (prediction, *ends)]),
-        )[: len(header)]
-        for name in prediction.thicknesses
-    ]
+    header.append(f"K at {chosen} over σu's interval")
+    if ends:
+        header.append(f"K at {chosen} over m's interval")
+    bounds, cells = prediction.bounds(), []
+    for name in prediction.thicknesses:
+        row = [name, style.reached(prediction.j(name))]
+        row += [style.reached(prediction.k(name, probability)) for probability in prediction.probabilities]
+        row.append(style.spread([each.k(name) for each in bounds]))
+        if ends:
+            row.append(style.spread([each.k(name) for each in (prediction, *ends)]))
+        cells.append(row)
     caption = (
         f"Predicted toughness at {labels.modulus(result.bodies, prediction.m)} with {form}, K in "
         "MPa√m. The ranges show "

@@ -13,10 +13,10 @@ from femnotch.sections.section import Rank
 from femnotch.sections.weibull import labels
 
 _SPLIT = (
-    "With one σu, K depends on thickness in two ways. The loss of constraint "
-    "is the gain in K that would remain if a thin bar's stresses filled the thickest bar's volume; the weakest link is "
-    "the rest, from its smaller volume. For a crack in small-scale yielding the weakest link goes as B^(−¼). In a "
-    "yielded bar σw rises more slowly with J, so the same change of volume moves K further."
+    "With one σu, K depends on thickness in two ways. The loss of constraint is the gain in K that would remain if a "
+    "thin specimen's stresses filled the thickest specimen's volume; the weakest link is the rest, from its smaller "
+    "volume. For a crack in small-scale yielding the weakest link goes as B^(−¼). In a yielded specimen σw rises more "
+    "slowly with J, so the same change of volume moves K further."
 )
 
 
@@ -87,7 +87,7 @@ def _figure(result: CalibrationResult, prediction: Prediction, predicted: bool) 
                 style.mark(axes, place, result.bodies.k_of(test.j, name), shade, test.cleaved)
     if plan.tests:
         style.key_for_marks(axes, not all(test.cleaved for test in plan.tests))
-    # A crack's toughness depends on B alone, so it has one curve against B/W only if the bars share a width.
+    # A crack's toughness depends on B alone, so it has one curve against B/W only if the specimens share a width.
     sizes, width = np.unique(np.concatenate([series.thickness for series in family])), family[0].width
     if all(series.width == width for series in family):
         if result.curve and plan.temperature is not None:
@@ -113,25 +113,20 @@ def _figure(result: CalibrationResult, prediction: Prediction, predicted: bool) 
 
 def _split_table(result: CalibrationResult, prediction: Prediction) -> Table:
     forms = _forms(prediction)
-    header = ["bars", "B (mm)", "B/W", *(f"K, {label}" for label in forms)]
+    header = ["specimens", "B (mm)", "B/W", *(f"K, {label}" for label in forms)]
     header += ["weakest link", "loss of constraint", "a crack's weakest link"]
-    cells = [
-        (
-            series.label,
-            size,
-            f"{size / series.width:.2f}",
-            *(style.reached(form.k(series.models[row])) for form in forms.values()),
-            *(_factor(factors[row]) for factors in (series.weakest_link, series.constraint)),
-            _factor((series.thickness[-1] / size) ** 0.25),
-        )
-        for series in result.series[prediction.m]
-        for row, size in enumerate(series.thickness)
-        if len(series.models) > 1
-    ]
+    cells = []
+    for series in result.series[prediction.m]:
+        if len(series.models) < 2:
+            continue
+        for index, (name, size) in enumerate(zip(series.models, series.thickness, strict=True)):
+            toughness = [style.reached(form.k(name)) for form in forms.values()]
+            factors = series.weakest_link[index], series.constraint[index], (series.thickness[-1] / size) ** 0.25
+            cells.append([series.label, size, f"{size / series.width:.2f}", *toughness, *map(_factor, factors)])
     caption = (
         f"K in MPa√m at P = {style.percent(prediction.keys.probability)} and "
         f"{labels.modulus(result.bodies, prediction.m)}, "
-        "and the two factors by which K with one σu exceeds the thickest bar's."
+        "and the two factors by which K with one σu exceeds the thickest specimen's."
     )
     return Table(caption, header, cells)
 
@@ -157,9 +152,13 @@ def _least_table(result: CalibrationResult, predictions: list[Prediction]) -> Ta
         size, source = result.standard_thickness
         rule = f"a crack, by B ≥ 100·J/σy with the median of {source}"
         cells.append((rule, f"{size:.1f}", published and published.crack_thickness))
-    header = ["", "least thickness (mm)", *([published.source] if published else [])]
+    header = ["", "least thickness (mm)"]
+    if published:
+        header.append(published.source)
+    else:
+        cells = [row[:-1] for row in cells]
     caption = (
         f"The least of the modelled thicknesses from which K stays within "
-        f"{style.percent(predictions[0].keys.thickness_tolerance)} of the thickest bar's."
+        f"{style.percent(predictions[0].keys.thickness_tolerance)} of the thickest specimen's."
     )
-    return Table(caption, header, [row[: len(header)] for row in cells])
+    return Table(caption, header, cells)
