@@ -172,7 +172,7 @@ def _scales(result: CalibrationResult, keys: CalibrationKeys) -> Table:
             scales = [form.sigma_u(thickness), *(form.own_sigma_u(name, thickness) for name in pair)]
             bounds = style.spread([bound.sigma_u(thickness) for bound in form.bounds()])
             ratios = [f"{scale / limit:.2f}" for scale in scales]
-            row = [f"{each.m:.3g}", size or "any", scales[0], bounds, *ratios]
+            row: list[object] = [f"{each.m:.3g}", size or "any", scales[0], bounds, *ratios]
             if printed:
                 row.append(printed.get(thickness) if size and published.m == each.m else None)
             cells.append(row)
