@@ -1,13 +1,16 @@
-"""Finding the notch in a model: its root, the way that it points, and the ligament ahead of it."""
+"""Finding a straight notch in a model: its root, the way that it points, and the ligament ahead of it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
 
 import numpy as np
 
 from femnotch.arrays import Booleans, Floats, Integers
 from femnotch.errors import InputError
 from femnotch.measures import tip, wall
+from femnotch.measures.curve import FrontCurve
 from femnotch.mesh import Mesh
 from femnotch.problem import Fixture, Problem
 
@@ -21,12 +24,18 @@ class NotARoot(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Front:
-    """A notch root that is straight, along an axis of `points`; in a plane, one node.
+    """A notch root that is straight, along an axis of `points`; in a plane, one node. `find_front` gives it.
 
-    `points` are the mesh's own, or where `rolled` those of a tube's wall laid flat.
-    The notch points along axis `ahead` in the direction `sign`, and opens along `normal`. `halved` says that the
-    ligament is a plane of symmetry. `middle` is the mid-plane's coordinate on the axis `along`, or 0 in a plane.
-    Where a collapsed tip has several nodes in one place, `nodes` and `ligament` hold only one of them.
+    Args:
+        nodes: those on the root. Where a collapsed tip has several in one place, only one of them.
+        ahead, sign: the notch points along this axis of `points`, forward (1) or backward (−1).
+        normal: the axis along which it opens.
+        halved: whether the ligament is a plane of symmetry, so that only one flank is meshed.
+        ligament: the nodes on the ligament, with the root's own.
+        middle: the mid-plane's coordinate on the axis `along`, in mm; 0 in a plane.
+        tolerance: nodes that are nearer than this, in mm, are in one place.
+        points: the mesh's own, in mm, or those of a tube's wall laid flat.
+        rolled: whether they are a tube's.
     """
 
     nodes: Integers
@@ -42,27 +51,45 @@ class Front:
 
     @property
     def along(self) -> int:
+        """The axis of `points` that the root runs along."""
         return 3 - self.ahead - self.normal
+
+    @cached_property
+    def curve(self) -> FrontCurve:
+        """This front in the form that the measures take."""
+        offsets, places = self.points - self.points[self.nodes[0]], self.places()
+        coordinates = np.column_stack([self.sign * offsets[:, self.ahead], offsets[:, self.normal], places])
+        return FrontCurve(
+            nodes=self.nodes[np.argsort(places[self.nodes], kind="stable")],
+            coordinates=coordinates[:, : self.points.shape[1]],
+            axes=self.axes(np.arange(len(self.points))),
+            ligament=self.ligament,
+            halved=self.halved,
+            tolerance=self.tolerance,
+        )
 
     def on_root(self) -> Booleans:
         """Whether each node lies on the root."""
         return tip.on_line(self.points, self.nodes[0], [self.ahead, self.normal], self.tolerance)
 
     def places(self) -> Floats:
-        """Each node's distance from the mid-plane, along the front."""
+        """Each node's distance from the mid-plane, along the front, in mm."""
         return self.points[:, self.along] - self.middle if self.points.shape[1] == 3 else np.zeros(len(self.points))
 
     def stations(self, mesh: Mesh) -> Floats:
-        """The rising places of the root's corner nodes."""
-        corners = np.intersect1d(self.nodes, mesh.cells[:, : 2**mesh.dimension])
-        return np.sort(self.places()[corners])[: None if mesh.dimension == 3 else 1]
+        """The rising places, in mm, at which results are given: those of the root's corner nodes."""
+        return self.curve.stations(mesh)
 
     def axes(self, nodes: Integers) -> Floats:
         """At each node, as rows of the mesh's x, y and z: the unit vectors ahead, normal and along the front."""
         rows = np.eye(3)[[self.ahead, self.normal, self.along]] * [[self.sign], [1], [1]]
         if self.rolled:
-            return rows @ wall.turns(self.points[nodes, 0] / self.middle)
+            return rows @ wall.cylinder_axes(self.points[nodes, 0] / self.middle)
         return np.broadcast_to(rows, (len(nodes), 3, 3))
+
+
+def curve_of(front: Front | FrontCurve) -> FrontCurve:
+    return front.curve if isinstance(front, Front) else front
 
 
 def symmetry_planes(problem: Problem, faces: Integers, tolerance: float) -> list[tuple[int, Integers]]:
@@ -81,10 +108,18 @@ def symmetry_planes(problem: Problem, faces: Integers, tolerance: float) -> list
 
 
 def find_front(problem: Problem, root_set: str | None = None) -> Front | None:
-    """The named root, or else the end of a symmetry plane past which the body goes on. None if there is no notch."""
+    """The root of a notch that is straight and along an axis, or radial in a tube. None if there is no notch.
+
+    Args:
+        problem: its supports tell where a plane of symmetry ends at a notch.
+        root_set: the root's nodes. It is needed where there are several roots, in a tube, and where both flanks are
+            meshed round a tip that is not collapsed.
+
+    `front_curve` takes a front that is inclined or curved.
+    """
     mesh, points = problem.mesh, problem.mesh.points
     if root_set and (radius := wall.mean_radius(mesh)):
-        flat = Mesh(wall.unrolled(points, radius), mesh.cells, {root_set.upper(): mesh.nodes(root_set)})
+        flat = replace(mesh, points=wall.unrolled(points, radius), node_sets={root_set.upper(): mesh.nodes(root_set)})
         front = find_front(Problem(flat, Fixture(()), problem.materials), root_set)
         if not front or (front.ahead, front.along) != (0, 2) or abs(front.middle - radius) > front.tolerance:
             raise InputError("in a tube, root_set must be a radial line through MIDWALL, on a notch round the wall.")
@@ -93,7 +128,7 @@ def find_front(problem: Problem, root_set: str | None = None) -> Front | None:
     tolerance = tip.tolerance_of(points, faces)
     planes = symmetry_planes(problem, faces, tolerance)
     # A centre crack or a hole parts a plane, and has its roots at the ends of the pieces.
-    pieces = [(normal, piece) for normal, patch in planes for piece in _pieces(faces, patch)]
+    pieces = [(normal, piece) for normal, patch in planes for piece in _connected_pieces(faces, patch)]
     if root_set is None:
         found = (
             _ends_of_planes(mesh, faces, planes, tolerance)
@@ -107,7 +142,7 @@ def find_front(problem: Problem, root_set: str | None = None) -> Front | None:
         roots = _ends_of_planes(mesh, faces, pieces, tolerance)
         found = (
             [front for front in roots if front.on_root()[named].all()]
-            or [front for front in roots if len(roots) == 1 and _is_near(mesh, faces, front, named)]
+            or [front for front in roots if len(roots) == 1 and _names_this_root(mesh, faces, front, named)]
             or [_named_notch(mesh, faces, named, tolerance)]
         )
     if len(found) > 1:
@@ -152,7 +187,8 @@ def _ends_of_planes(mesh: Mesh, faces: Integers, planes: list[tuple[int, Integer
     """The roots of the notches that have one flank meshed."""
     points, collapsed, found = mesh.points, tip.collapsed_faces(mesh), []
     for normal, patch in planes:
-        for ahead, sign in ((axis, sign) for axis in range(mesh.dimension) if axis != normal for sign in (1, -1)):
+        in_plane = [axis for axis in range(mesh.dimension) if axis != normal]
+        for ahead, sign in product(in_plane, (1, -1)):
             depth = sign * points[:, ahead]
             end = patch[depth[patch] <= depth[patch].min() + tolerance]
             front = Front(end, ahead, sign, normal, True, patch, 0.0, tolerance, points)
@@ -160,25 +196,19 @@ def _ends_of_planes(mesh: Mesh, faces: Integers, planes: list[tuple[int, Integer
             at_root = np.union1d(end, collapsed[front.on_root()[collapsed].all(axis=1)])
             beside = mesh.cells[np.isin(mesh.cells, at_root).any(axis=1)]
             if depth[beside].min() < depth[end].min() - tolerance / 10:
-                found.append(replace(front, ligament=_joined(faces[np.isin(faces, patch).all(axis=1)], end)))
+                found.append(replace(front, ligament=tip.joined(faces[np.isin(faces, patch).all(axis=1)], end)))
     return found
 
 
-def _joined(faces: Integers, nodes: Integers) -> Integers:
-    """All that the faces join to these nodes. A pipe's far wall lies in the ligament's plane, but is no part of it."""
-    while len(more := np.union1d(nodes, faces[np.isin(faces, nodes).any(axis=1)])) > len(nodes):
-        nodes = more
-    return nodes
-
-
-def _pieces(faces: Integers, patch: Integers) -> Iterator[Integers]:
+def _connected_pieces(faces: Integers, patch: Integers) -> Iterator[Integers]:
     faces = faces[np.isin(faces, patch).all(axis=1)]
     while patch.size:
-        yield (piece := _joined(faces, patch[:1]))
+        piece = tip.joined(faces, patch[:1])
+        yield piece
         patch = np.setdiff1d(patch, piece)
 
 
-def _is_near(mesh: Mesh, faces: Integers, front: Front, named: Integers) -> bool:
+def _names_this_root(mesh: Mesh, faces: Integers, front: Front, named: Integers) -> bool:
     """Whether a set means this root: it lies on the notch's end, or in the elements that touch that."""
     end = tip.notch_end(front.on_root(), tip.sloping_faces(mesh.points, faces, front.ahead, front.tolerance))
     return bool(np.isin(named, mesh.cells[end[mesh.cells].any(axis=1)]).all())
@@ -189,7 +219,7 @@ def _named_notch(mesh: Mesh, faces: Integers, named: Integers, tolerance: float)
     points = mesh.points
     fixed = np.flatnonzero(np.ptp(points[named], axis=0) <= tolerance)
     root = tip.on_line(points, named[0], fixed.tolist(), tolerance)
-    flanks = _flanks(points, faces, root, tolerance)
+    flanks = tip.faces_along(points, faces, root, tolerance)
     if len(fixed) != 2 or len(flanks) < 2:
         raise InputError("root_set must be a straight line of nodes along an axis, on the notch's surface.")
     # Each face counts alike, whatever its size.
@@ -204,20 +234,8 @@ def _named_notch(mesh: Mesh, faces: Integers, named: Integers, tolerance: float)
             "symmetry ends: hold every node of the ligament normal to it, up to the root."
         )
     ligament = (np.abs(offset[:, normal]) <= tolerance) & (sign * offset[:, ahead] > tolerance)
-    # Of the nodes in one place keep one, and if possible one of an element on the ligament.
-    nodes = np.flatnonzero(root)
-    nodes = nodes[np.argsort(~np.isin(nodes, mesh.cells[ligament[mesh.cells].any(axis=1)]), kind="stable")]
-    same = np.linalg.norm(points[nodes, None] - points[nodes], axis=2) <= 2 * tolerance
-    nodes = np.unique(nodes[same.argmax(axis=1)])
+    nodes = tip.one_in_each_place(mesh, root, ligament, tolerance)
     return Front(nodes, ahead, sign, normal, False, np.union1d(nodes, np.flatnonzero(ligament)), 0.0, tolerance, points)
-
-
-def _flanks(points: Floats, faces: Integers, root: Booleans, tolerance: float) -> Integers:
-    """The faces that meet at a root. In 3D they have an edge on it, where the body's sides have only a corner."""
-    faces = faces[root[faces].any(axis=1) & ~root[faces].all(axis=1)]
-    if points.shape[1] == 2:
-        return faces
-    return faces[np.array([np.ptp(points[face[root[face]]], axis=0).max() > tolerance for face in faces], bool)]
 
 
 def _collapsed_cracks(mesh: Mesh, faces: Integers, tolerance: float) -> list[Front]:
@@ -230,8 +248,9 @@ def _collapsed_cracks(mesh: Mesh, faces: Integers, tolerance: float) -> list[Fro
             front = _named_notch(mesh, faces, corners, tolerance)
         except InputError:
             continue
-        seen |= (root := front.on_root())
-        behind = points[_flanks(points, faces, root, tolerance)].mean(axis=1) - points[front.nodes[0]]
+        root = front.on_root()
+        seen |= root
+        behind = points[tip.faces_along(points, faces, root, tolerance)].mean(axis=1) - points[front.nodes[0]]
         if np.all(np.abs(behind[:, front.normal]) < -FLANK_SLOPE * front.sign * behind[:, front.ahead]):
             found.append(front)
     return found

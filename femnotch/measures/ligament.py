@@ -1,78 +1,105 @@
-"""The stress on the ligament. Only the cells that touch it are read, so it costs little at each step."""
+"""The stress on the ligament. Only the elements that touch it are read, so it costs little at each increment."""
+
+from collections.abc import Callable
 
 import numpy as np
 from scipy import sparse
 
-from femnotch.arrays import Floats
-from femnotch.measures.front import Front
-from femnotch.measures.nodal import extrapolation
+from femnotch.arrays import Floats, Integers
+from femnotch.elements import ElementType
+from femnotch.measures.curve import AHEAD, FrontCurve
+from femnotch.measures.front import Front, curve_of
+from femnotch.measures.lines import sample_lines
 from femnotch.mesh import Mesh
 from femnotch.solver import State
 
 
 class Ligament:
-    """Values are carried linearly from each cell's points to its nodes, and averaged there.
+    """The stresses on the lines that run ahead from the front's middle and from each of its stations.
 
-    Triaxiality is the mean of a node's nearest points instead, since a ratio of carried stresses may pass any bound.
+    Values are extrapolated linearly from each element's integration points to its nodes, and averaged there. Where a
+    line passes between nodes, they are interpolated on each face that it crosses. Triaxiality is the mean of a node's
+    nearest integration points instead, since a ratio of extrapolated stresses may pass any bound.
+
+    Args:
+        mesh: the problem's.
+        front: from `find_front` or `front_curve`.
     """
 
-    def __init__(self, mesh: Mesh, front: Front) -> None:
-        self.front = front
-        depth = front.sign * front.points[:, front.ahead]
-        self.nodes = front.ligament[np.argsort(depth[front.ligament], kind="stable")]
-        self.distance = depth[self.nodes] - depth[front.nodes[0]]
-        place = front.places()[self.nodes]
-        self.middle = np.flatnonzero(np.abs(place) <= front.tolerance)
-        self.distance -= self.distance[self.middle[0]]
-        self.lines = np.abs(place - front.stations(mesh)[:, None]) <= front.tolerance
-        self.axes = front.axes(self.nodes)
+    def __init__(self, mesh: Mesh, front: Front | FrontCurve) -> None:
+        self.front, curve = front, curve_of(front)
+        stations = curve.stations(mesh)
+        samples = sample_lines(mesh, curve, np.append(stations, 0.0))
+        self.lines = samples.lines == np.arange(len(stations))[:, None]
+        self.middle = np.flatnonzero(samples.lines == len(stations))
+        self.distance = samples.distances - samples.distances[self.middle[0]]
 
-        row = np.full(len(mesh.points), -1)
-        row[self.nodes] = np.arange(len(self.nodes))
-        self.cells = np.flatnonzero((row[mesh.cells] >= 0).any(axis=1))
-        rows, points = row[mesh.cells[self.cells]], 2**mesh.dimension
-        cell, corner = np.nonzero(rows >= 0)
-        places = np.repeat(rows[cell, corner], points), (points * cell[:, None] + np.arange(points)).ravel()
-
-        def average(weights: Floats) -> sparse.csr_array:
-            totals = np.bincount(rows[cell, corner], weights[corner].sum(axis=1))[rows[cell, corner], None]
-            shape = len(self.nodes), points * len(self.cells)
-            return sparse.csr_array(((weights[corner] / totals).ravel(), places), shape)
-
-        linear = extrapolation(mesh)
-        self.carry, self.nearest = average(linear), average(np.isclose(linear, linear.max(axis=1, keepdims=True)))
+        self.nodes = np.unique(samples.weights.indices)
+        self.axes = curve.axes[self.nodes]
+        self.cells = np.flatnonzero(np.isin(mesh.cells, self.nodes).any(axis=1))
+        self._interpolate = samples.weights[:, self.nodes]
+        self._extrapolate = _averaging(mesh, self.cells, self.nodes, lambda kind: kind.extrapolation)
+        self._nearest = self._interpolate @ _averaging(mesh, self.cells, self.nodes, _nearest_points)
 
     def __call__(
         self, state: State, nearest: float = 0.0, yield_stress: float = 0.0
     ) -> tuple[dict[str, Floats], Floats]:
         """The profile on the mid-plane from the root forward, and the triaxiality at each station of the front.
 
-        `distance_mm` is measured before loading. The triaxiality is the largest σm/σe ahead of the station where
-        the ligament has yielded in tension and is not below `yield_stress`, from `nearest` mm on; NaN where there is
-        no such node.
+        The profile's names give their units; `distance_mm` is measured before loading. The triaxiality is the largest
+        σm/σe ahead of the station where the ligament has yielded in tension, or NaN where it has not.
+
+        Args:
+            state: a converged one.
+            nearest: the distance in mm from which the triaxiality counts.
+            yield_stress: a point whose von Mises stress is below this, in MPa, has unloaded and does not count.
         """
         stress = state.stress[self.cells].reshape(-1, 9)
-        mean, flow = stress[:, ::4].mean(axis=1), state.plastic_strain[self.cells].ravel()
+        mean, plastic_strain = stress[:, ::4].mean(axis=1), state.plastic_strain[self.cells].ravel()
         von_mises = np.sqrt(np.maximum(1.5 * np.einsum("pi,pi->p", stress, stress) - 4.5 * mean**2, 0))
-        nodal = self.carry @ np.column_stack([stress, von_mises, flow])
-        forward, opening, across = np.einsum("nai,nij,naj->an", self.axes, nodal[:, :9].reshape(-1, 3, 3), self.axes)
+        nodal = self._extrapolate @ np.column_stack([stress, von_mises, plastic_strain])
+        normal_stresses = np.einsum("nai,nij,naj->na", self.axes, nodal[:, :9].reshape(-1, 3, 3), self.axes)
+        displacement = state.displacement[self.nodes]
+        nodal_advance = np.einsum("ni,ni->n", displacement, self.axes[:, AHEAD, : displacement.shape[1]])
+        sampled = self._interpolate @ np.column_stack([normal_stresses, nodal[:, 9:], nodal_advance])
 
-        # Only where the points round a node flow: σm/σe is high, and means little, in elastic or unloaded material.
-        flowing = (flow > 0) & (von_mises > yield_stress)
-        ratios, idle = (self.nearest @ np.column_stack([mean / np.where(flowing, von_mises, 1), ~flowing])).T
-        counted = (idle == 0) & (opening > 0) & (self.distance >= nearest)
+        # Only where all the points round about yield: σm/σe is high, and means little, in elastic material.
+        is_yielding = (plastic_strain > 0) & (von_mises > yield_stress)
+        at_points = np.column_stack([mean / np.where(is_yielding, von_mises, 1), ~is_yielding])
+        ratios, elastic_share = (self._nearest @ at_points).T
+        counted = (elastic_share == 0) & (sampled[:, 1] > 0) & (self.distance >= nearest)
         triaxiality = np.fmax.reduce(np.where(self.lines & counted, ratios, np.nan), axis=1)
-        von_mises, flow = nodal[:, 9:].T
 
-        middle, moves = self.middle, state.displacement[self.nodes[self.middle]]
-        advance = np.einsum("ni,ni->n", moves, self.axes[middle, 0, : moves.shape[1]])
+        distance = self.distance[self.middle]
+        forward, opening, along, von_mises, plastic_strain, advance = sampled[self.middle].T
         profile = {
-            "distance_mm": self.distance[middle],
-            "opening_stress_MPa": opening[middle],
-            "deformed_distance_mm": self.distance[middle] + advance - advance[0],
-            "forward_stress_MPa": forward[middle],
-            "thickness_stress_MPa": across[middle],
-            "von_mises_MPa": np.maximum(von_mises[middle], 0),
-            "plastic_strain": np.maximum(flow[middle], 0),
+            "distance_mm": distance,
+            "opening_stress_MPa": opening,
+            "deformed_distance_mm": distance + advance - advance[0],
+            "forward_stress_MPa": forward,
+            "thickness_stress_MPa": along,
+            "von_mises_MPa": np.maximum(von_mises, 0),
+            "plastic_strain": np.maximum(plastic_strain, 0),
         }
         return profile, triaxiality
+
+
+def _nearest_points(kind: ElementType) -> Floats:
+    """Weights (nodes, points) that take the mean of each node's nearest integration points."""
+    is_nearest = np.isclose(kind.extrapolation, kind.extrapolation.max(axis=1, keepdims=True))
+    return is_nearest.astype(float)
+
+
+def _averaging(
+    mesh: Mesh, elements: Integers, nodes: Integers, weights_of: Callable[[ElementType], Floats]
+) -> sparse.csr_array:
+    """The matrix that takes a weighted mean at some nodes of values (elements × points) in the elements round them."""
+    width = mesh.mapping[1].shape[1]
+    matrix = sparse.csr_array((len(nodes), len(elements) * width))
+    for block in mesh.blocks:
+        weights = weights_of(block.element_type)
+        element, position = np.nonzero(np.isin(block.cells, nodes))
+        rows = np.repeat(np.searchsorted(nodes, block.cells[element, position]), weights.shape[1])
+        columns = width * np.searchsorted(elements, block.elements[element])[:, None] + np.arange(weights.shape[1])
+        matrix += sparse.csr_array((weights[position].ravel(), (rows, columns.ravel())), matrix.shape)
+    return sparse.diags_array(1 / matrix.sum(axis=1)) @ matrix

@@ -3,24 +3,27 @@
 import numpy as np
 
 from femnotch.arrays import Floats
-from femnotch.mesh import Mesh, gauss_points
+from femnotch.mesh import Mesh
 from femnotch.solver import State
 
 
-def extrapolation(mesh: Mesh) -> Floats:
-    """The weights (nodes, points) that carry values linearly from a cell's points to its nodes."""
-    return np.prod(1 + 3 * mesh.reference_nodes[:, None] * gauss_points(mesh.dimension), axis=2) / 2**mesh.dimension
-
-
 def at_nodes(mesh: Mesh, values: Floats) -> Floats:
-    """Values (cells, points) carried linearly from each cell's points to its nodes, and averaged there."""
-    nodes = mesh.cells.ravel()
-    counts = np.maximum(np.bincount(nodes, minlength=len(mesh.points)), 1)
-    return np.bincount(nodes, (values @ extrapolation(mesh).T).ravel(), len(mesh.points)) / counts
+    """Values (elements, points), extrapolated from each element's integration points to its nodes and averaged."""
+    totals, counts = np.zeros((2, len(mesh.points)))
+    for block in mesh.blocks:
+        kind, nodes = block.element_type, block.cells.ravel()
+        extrapolated = values[block.elements, : kind.point_count] @ kind.extrapolation.T
+        totals += np.bincount(nodes, extrapolated.ravel(), len(mesh.points))
+        counts += np.bincount(nodes, minlength=len(mesh.points))
+    return totals / np.maximum(counts, 1)
 
 
 def nodal_fields(mesh: Mesh, state: State) -> dict[str, Floats]:
-    """Cauchy stress in MPa as xx, yy, zz, xy, yz, xz, and the scalars that are drawn."""
+    """A converged state's fields at the nodes of its mesh, by names that give their units.
+
+    `stress_MPa` is the Cauchy stress as xx, yy, zz, xy, yz, xz, and `principal_stress_MPa` its largest principal
+    value. The others are `displacement_mm`, `von_mises_MPa` and the equivalent `plastic_strain`.
+    """
     pairs = ((0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2))
     return {
         "displacement_mm": state.displacement,

@@ -76,13 +76,51 @@ def level_faces(points: Floats, faces: Integers, ahead: int, normal: int) -> Int
     return faces[np.ptp(points[faces, normal], axis=1) < 1e-3 * np.ptp(points[faces, ahead], axis=1)]
 
 
-def crack_tips(mesh: Mesh, points: Floats, level: Integers, ahead: int, normal: int) -> Integers:
-    """The nodes at which two flanks that look opposite ways meet, or that part a collapsed tip between them."""
-    corners = np.moveaxis(points[level], 1, 0)
-    if mesh.dimension == 2:
-        is_up = corners[1, :, ahead] > corners[0, :, ahead]
+def face_normals(points: Floats, faces: Integers) -> Floats:
+    """The unit vector out of each face, by its corners. It is 0 where the face has no size."""
+    corners = np.moveaxis(points[faces], 1, 0)
+    if points.shape[1] == 2:
+        normals = (corners[1] - corners[0])[:, ::-1] * (1, -1)
     else:
-        is_up = np.cross(corners[2] - corners[0], corners[3] - corners[1])[:, normal] > 0
+        normals = np.cross(corners[2] - corners[0], corners[3] - corners[1])
+    return normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), np.finfo(float).tiny)
+
+
+def crack_tips(mesh: Mesh, level: Integers, normals: Floats) -> Integers:
+    """The nodes at which two flanks that look opposite ways meet, or that part a collapsed tip between them.
+
+    `normals` are the ligament's, at each node of the mesh.
+    """
+    is_up = (face_normals(mesh.points, level) * normals[level[:, 0], : mesh.dimension]).sum(axis=1) > 0
     collapsed = collapsed_faces(mesh)
     parted = collapsed[np.isin(collapsed, level).any(axis=1) & ~np.isin(collapsed, level).all(axis=1)]
     return np.union1d(np.intersect1d(level[is_up], level[~is_up]), parted)
+
+
+def faces_along(points: Floats, faces: Integers, root: Booleans, tolerance: float) -> Integers:
+    """The faces that meet at a root. In 3D they have an edge on it, where the body's sides have only a corner."""
+    faces = faces[root[faces].any(axis=1) & ~root[faces].all(axis=1)]
+    if points.shape[1] == 2:
+        return faces
+    return faces[np.array([np.ptp(points[face[root[face]]], axis=0).max() > tolerance for face in faces], bool)]
+
+
+def joined(faces: Integers, nodes: Integers) -> Integers:
+    """All that the faces join to these nodes. A pipe's far wall lies in the ligament's plane, but is no part of it."""
+    nodes = np.unique(nodes)
+    while len(more := np.union1d(nodes, faces[np.isin(faces, nodes).any(axis=1)])) > len(nodes):
+        nodes = more
+    return nodes
+
+
+def one_in_each_place(mesh: Mesh, root: Booleans, ligament: Booleans, tolerance: float) -> Integers:
+    """Of a root's nodes that lie in one place, one; if possible, one of an element on the ligament."""
+    nodes = np.flatnonzero(root)
+    nodes = nodes[np.argsort(~np.isin(nodes, mesh.cells[ligament[mesh.cells].any(axis=1)]), kind="stable")]
+    same = np.linalg.norm(mesh.points[nodes, None] - mesh.points[nodes], axis=2) <= 2 * tolerance
+    return np.unique(nodes[same.argmax(axis=1)])
+
+
+def held_shares(is_held: Booleans, axes: Floats) -> Floats:
+    """How much of each of a node's three axes is held, from 0 to 1, where `is_held` is along x, y and z."""
+    return np.einsum("nai,ni->na", axes[..., : is_held.shape[1]] ** 2, is_held)

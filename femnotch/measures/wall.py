@@ -3,6 +3,7 @@
 import numpy as np
 
 from femnotch.arrays import Floats
+from femnotch.faces import all_faces, as_quadratic
 from femnotch.mesh import Mesh
 
 
@@ -20,7 +21,7 @@ def unrolled(points: Floats, radius: float) -> Floats:
     return np.column_stack([radius * np.arctan2(np.abs(x), z), y, np.hypot(x, z)])
 
 
-def turns(angle: Floats) -> Floats:
+def cylinder_axes(angle: Floats) -> Floats:
     """At each angle round the tube, as rows: the unit vectors round it, along it and outward."""
     axes = np.zeros((len(angle), 3, 3))
     axes[:, 0, 0], axes[:, 0, 2], axes[:, 1, 1] = np.cos(angle), -np.sin(angle), 1
@@ -30,8 +31,9 @@ def turns(angle: Floats) -> Floats:
 
 def mid_wall(mesh: Mesh) -> Mesh | None:
     """A tube's mid-wall laid flat, as a plane mesh with the same node numbers, for pictures. None if it is no tube."""
-    if not (radius := mean_radius(mesh)) or mesh.linear:
+    if not (radius := mean_radius(mesh)):
         return None
-    faces = mesh.cells[:, mesh.element_type.faces[0]]
-    faces = faces[np.isin(faces, mesh.nodes("MIDWALL")).all(axis=1)]
-    return Mesh(unrolled(mesh.points, radius)[:, :2], faces, mesh.node_sets)
+    faces = as_quadratic(all_faces(mesh).within(mesh.nodes("MIDWALL")).nodes)
+    # The elements on both sides have each face.
+    first = np.unique(np.sort(faces, axis=1), axis=0, return_index=True)[1]
+    return Mesh(unrolled(mesh.points, radius)[:, :2], faces[first], mesh.node_sets, "CPE8R")

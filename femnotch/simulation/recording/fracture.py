@@ -81,12 +81,13 @@ class TStress(Measure):
     """T on the mid-plane of the linear elastic body, with the J and the notch depth that make it a biaxiality."""
 
     def record_elastic(self, analysis: Analysis) -> None:
-        if not (integral := self.model.integral):
+        front, integral = self.model.front, self.model.integral
+        if not (front and integral):
             return
         state = analysis.elastic
         self.model.about.elastic = notch = ElasticNotch(
             j_mid=float(integral(state)[-1, integral.middle]) / state.drive**2,
-            notch_depth=notch_depth(self.model.case.problem, integral.front),
+            notch_depth=notch_depth(self.model.case.problem, front),
         )
         if integral.reaches[-1] >= T_REACH * integral.half_width:
             notch.t_stress = t_stress(integral, state.displacement) / state.drive
