@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from femnotch.arrays import Floats
 from femnotch.files.ledger import remove_own
@@ -13,7 +14,9 @@ from femnotch.files.tables import write_table
 from femnotch.simulation.plan import ModelPlan, ModelResult
 
 if TYPE_CHECKING:
+    from femnotch.execution.cluster import Cluster
     from femnotch.execution.jobs import Job
+    from femnotch.execution.workers import Pool
 
 # Called with a model's name and the share of it that is done: None while it waits, and 1 only when it has ended.
 Progress = Callable[[str, float | None], None]
@@ -35,7 +38,7 @@ class Batches:
     Args:
         folder: the results folder. Each model has `models/NAME` in it.
         lock: the descriptor of the folder's lock, which workers hold too.
-        may_overshoot: whether a plan's `until` is only a least, so that stored increments that go past it serve.
+        may_overshoot: whether a plan's `until` is only a minimum, so that stored increments that go past it serve.
         extra_columns: further columns for a result's history, made again in every run.
         before_solving: told the names of the models in a batch that are not yet stored, before the first is solved.
     """
@@ -49,22 +52,24 @@ class Batches:
     before_solving: Callable[[list[str]], None] = lambda names: None
     results: dict[str, ModelResult] = field(default_factory=dict)
     _names: set[str] = field(default_factory=set)
-    _needs: dict[str, float] = field(default_factory=dict)
-    _runner: Any = None
+    _memory_needs: dict[str, float] = field(default_factory=dict)
+    _runner: Cluster | Pool | None = None
 
     def check(self, plans: Collection[ModelPlan]) -> None:
         """Refuse now what could not be solved later: a model too large, or a scheduler that is not there."""
         from femnotch.execution.cache import find_usable, is_finished
 
         self._names.update(plan.name for plan in plans)
-        for plan in (plan for plan in plans if not plan.imported):
+        for plan in plans:
+            if plan.imported:
+                continue
             stored = find_usable(plan, self._folder(plan), may_overshoot=True)
             if stored and is_finished(plan, stored):
                 continue
             if self.settings.scheduler:
                 self._start_runner()
             else:
-                self._need(plan)
+                self._needed_bytes(plan)
 
     def __call__(self, plans: dict[str, ModelPlan]) -> dict[str, ModelResult]:
         if not plans:
@@ -72,16 +77,15 @@ class Batches:
         from femnotch.execution.jobs import Job, collect, prepare
 
         self._names.update(plans)
-        jobs, ended = list[Job](), dict[str, ModelResult]()
+        jobs: list[Job] = []
+        ended: dict[str, ModelResult] = {}
         for name, plan in plans.items():
-            whole = self.may_overshoot(plan)
+            found: ModelResult | Job
             if plan.imported:
-                from femnotch.simulation.imported import imported_result
-
-                for part in ("fields", ""):
-                    remove_own(self._folder(plan) / part, lambda name: name == "results.h5" or name.endswith(".vtu"))
-                ended[name] = self._finish(imported_result(plan, self._folder(plan)))
-            elif isinstance(found := prepare(plan, self._folder(plan), self.settings.threads, whole), Job):
+                found = self._import(plan)
+            else:
+                found = prepare(plan, self._folder(plan), self.settings.threads, self.may_overshoot(plan))
+            if isinstance(found, Job):
                 jobs.append(found)
             else:
                 ended[name] = self._finish(found)
@@ -91,10 +95,12 @@ class Batches:
         for job, failure in self._run(jobs):
             ended[job.plan.name] = self._finish(collect(plans[job.plan.name], job.folder, failure))
         # In the caller's order, whichever ended first.
-        self.results |= (ordered := {name: ended[name] for name in plans})
+        ordered = {name: ended[name] for name in plans}
+        self.results |= ordered
         return ordered
 
     def close(self) -> None:
+        """End the workers, or leave the cluster."""
         if self._runner:
             self._runner.close()
 
@@ -102,20 +108,19 @@ class Batches:
         from femnotch.execution.jobs import advance
 
         def progress(job: Job, share: float | None) -> None:
-            self.progress(job.plan.name, share and min(share, 0.999))
+            self.progress(job.plan.name, None if share is None else min(share, 0.999))
 
         side_by_side = (self.settings.jobs or 1) > 1 and len(self._names) > 1
         if jobs and (side_by_side or self.settings.scheduler):
-            self._start_runner()
-            yield from self._runner.run(jobs, progress)
+            yield from self._start_runner().run(jobs, progress)
             return
         for job in jobs:
             progress(job, 0.0)
-            yield job, advance(job.with_deck(), lambda share: progress(job, share))  # noqa: B023
+            yield job, advance(job.with_deck(), partial(progress, job))
 
-    def _start_runner(self) -> None:
+    def _start_runner(self) -> Cluster | Pool:
         if self._runner:
-            return
+            return self._runner
         if self.settings.scheduler:
             from femnotch.execution.cluster import Cluster
 
@@ -124,14 +129,23 @@ class Batches:
             from femnotch.execution import memory, workers
 
             size, room = self.settings.jobs or 1, memory.available_bytes()
-            self._runner = workers.Pool(size, room, lambda job: self._need(job.plan), self.lock)
+            self._runner = workers.Pool(size, room, lambda job: self._needed_bytes(job.plan), self.lock)
+        return self._runner
 
-    def _need(self, plan: ModelPlan) -> float:
-        if plan.name not in self._needs:
+    def _needed_bytes(self, plan: ModelPlan) -> float:
+        if plan.name not in self._memory_needs:
             from femnotch.execution.memory import needed_bytes
 
-            self._needs[plan.name] = needed_bytes(plan, self.settings.threads, self.settings.jobs or 1)
-        return self._needs[plan.name]
+            self._memory_needs[plan.name] = needed_bytes(plan, self.settings.threads, self.settings.jobs or 1)
+        return self._memory_needs[plan.name]
+
+    def _import(self, plan: ModelPlan) -> ModelResult:
+        from femnotch.simulation.imported import imported_result
+
+        # The model may have been solved here under the same name.
+        remove_own(self._folder(plan) / "fields", lambda name: name.endswith(".vtu"))
+        remove_own(self._folder(plan), lambda name: name == "results.h5")
+        return imported_result(plan, self._folder(plan))
 
     def _folder(self, plan: ModelPlan) -> Path:
         return self.folder / "models" / plan.name
@@ -139,8 +153,9 @@ class Batches:
     def _finish(self, result: ModelResult) -> ModelResult:
         if earlier := self.results.get(result.plan.name):
             result.cached &= earlier.cached
-            # Going further is a wish; the model has already given what the study needs.
-            result.status = earlier.status if result.history else result.status
+            if result.history:
+                # Going further is optional: the model has already given what the study needs.
+                result.status = earlier.status
         if result.history:
             result.history |= self.extra_columns(result)
             write_table(result.folder / "history.csv", result.history)

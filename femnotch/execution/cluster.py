@@ -8,7 +8,7 @@ import uuid
 import warnings
 from collections import Counter, deque
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +26,17 @@ SLICE_SECONDS = 300.0
 # Checkpoints on their way out wait in the scheduler's memory.
 MOST_BYTES_SENT = 1e9
 Files = dict[str, bytes]
-_own = threading.local()
+# Each of a Dask worker's threads keeps a solving process.
+_this_thread = threading.local()
+
+
+@dataclass(frozen=True)
+class _Slice:
+    """What a task returns: the model's files, whether it has ended, and its failure if it had one."""
+
+    files: Files
+    ended: bool
+    failure: str | None
 
 
 class Cluster:
@@ -35,7 +45,9 @@ class Cluster:
     def __init__(self, address: str, size: int | None) -> None:
         self.address, self.size = address, size or float("inf")
         self.events: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self.topic, self.sent = f"femnotch-{uuid.uuid4().hex}", dict[Any, tuple[Job, int]]()
+        self.topic = f"femnotch-{uuid.uuid4().hex}"
+        # For each future, its job and the bytes that went with it.
+        self.sent: dict[distributed.Future, tuple[Job, int]] = {}
         try:
             self.client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -47,7 +59,9 @@ class Cluster:
 
     def run(self, jobs: list[Job], progress: Progress) -> Iterator[tuple[Job, str | None]]:
         """Each job as it ends, with its failure if it had one. Dask itself repeats the task of a lost worker."""
-        waiting, begun, losses = deque(jobs), set[Job](), Counter[Job]()
+        waiting = deque(jobs)
+        begun: set[Job] = set()
+        losses: Counter[Job] = Counter()
         while waiting or self.sent:
             while waiting and self._has_room():
                 if self.client.status != "running":
@@ -58,26 +72,28 @@ class Cluster:
                 event = self.events.get(timeout=1)
             except queue.Empty:
                 # So that a wait for workers shows.
-                for job in [job for job, _ in self.sent.values() if job not in begun][:1]:
-                    progress(job, None)
+                if queued := [job for job, _ in self.sent.values() if job not in begun]:
+                    progress(queued[0], None)
                 continue
             if isinstance(event, tuple):
-                for job in (job for future, (job, _) in self.sent.items() if future.key == event[0]):
-                    begun.add(job)
-                    progress(job, event[1])
+                key, share = event
+                for future, (job, _) in self.sent.items():
+                    if future.key == key:
+                        begun.add(job)
+                        progress(job, share)
                 continue
             job = self.sent.pop(event)[0]
             try:
-                files, ended, failure = event.result()
+                outcome: _Slice = event.result()
             except InputError:
                 raise
             except Exception as error:
                 losses[job] += 1
-                files, ended, failure = {}, losses[job] > 1, f"twice the cluster lost it: {str(error) or repr(error)}"
+                outcome = _Slice({}, losses[job] > 1, f"twice the cluster lost it: {str(error) or repr(error)}")
             event.release()
-            _unpack(files, job.folder)
-            if ended:
-                yield job, failure
+            _unpack(outcome.files, job.folder)
+            if outcome.ended:
+                yield job, outcome.failure
             else:
                 waiting.appendleft(job)
 
@@ -91,7 +107,7 @@ class Cluster:
         key = f"femnotch-{uuid.uuid4().hex}"
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            future = self.client.submit(_advance, packed, files, self.topic, key=key)
+            future = self.client.submit(_run_slice, packed, files, self.topic, key=key)
         self.sent[future] = job, sum(map(len, files.values()))
         future.add_done_callback(self.events.put)
 
@@ -106,34 +122,34 @@ def _unpack(files: Files, folder: Path) -> None:
         write_bytes(folder / name, files[name])
 
 
-def _advance(job: Job, files: Files, topic: str) -> tuple[Files, bool, str | None]:
-    """The task. Returns the model's new files, whether it has ended, and its failure if it had one.
+def _run_slice(job: Job, files: Files, topic: str) -> _Slice:
+    """The task, which carries a model on for one slice of time.
 
     The solve has a process of its own, so that it can neither crash Dask's worker nor hold up its heartbeat.
     """
     host = distributed.get_worker()
-    key, told = host.get_current_task(), 0.0
+    key, last_report = host.get_current_task(), 0.0
 
     def progress(share: float) -> None:
-        nonlocal told
+        nonlocal last_report
         if getattr(host.state.tasks.get(key), "state", None) == "cancelled":
             raise Died("nobody waits for it")
-        if time.monotonic() > told + 1:
+        if time.monotonic() > last_report + 1:
             host.log_event(topic, (key, share))
-            told = time.monotonic()
+            last_report = time.monotonic()
 
     host.log_event(topic, (key, 0.0))
-    if not hasattr(_own, "worker") or _own.worker.process.poll() is not None:
-        _own.worker = Worker()
+    if not hasattr(_this_thread, "worker") or _this_thread.worker.process.poll() is not None:
+        _this_thread.worker = Worker()
     with tempfile.TemporaryDirectory(dir=host.local_directory) as name, keeping_ledgers():
         folder, ended, failure = Path(name), True, None
         _unpack(files, folder)
         try:
-            failure = _own.worker.advance(replace(job, folder=folder), progress)
+            failure = _this_thread.worker.advance(replace(job, folder=folder), progress)
         except Paused:
             ended = False
         except Died:
-            _own.worker.close()
+            _this_thread.worker.close()
             raise
         made = [file for file in folder.rglob("[!.]*") if file.is_file()]
-        return {file.relative_to(folder).as_posix(): file.read_bytes() for file in made}, ended, failure
+        return _Slice({file.relative_to(folder).as_posix(): file.read_bytes() for file in made}, ended, failure)

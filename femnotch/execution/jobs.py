@@ -142,8 +142,8 @@ def _solve(job: Job, progress: Callable[[float], None]) -> None:
     if job.check_memory:
         from femnotch.execution.memory import shortage
 
-        if words := shortage(loading.case.problem, threads):
-            raise MemoryError(words)
+        if message := shortage(loading.case.problem, threads):
+            raise MemoryError(message)
     loading.run(partial(goal_of, job.plan), progress, job.checkpoint_seconds)
 
 

@@ -1,6 +1,8 @@
 """Solving models in processes of their own, so that one that crashes or is killed takes no other down.
 
-A worker is reached through two pipes and listens on nothing. It ends as soon as its parent does.
+A worker is reached through two pipes and listens on nothing. It ends as soon as its parent does. The pools of
+`concurrent.futures` and loky do not serve: one killed worker fails all their tasks, and their workers outlive a
+killed parent.
 """
 
 import gc
@@ -25,7 +27,7 @@ _START = (
     "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_DFL); sys.path[:] = sys.argv[1:]; "
     "from femnotch.execution.workers import serve; serve()"
 )
-# The time that a stopped worker is given to save its steps.
+# The time that a stopped worker is given to save its increments.
 GRACE_SECONDS = 10
 
 
@@ -34,6 +36,8 @@ class Died(Exception):
 
 
 class Worker:
+    """One solving process."""
+
     def __init__(self, lock: int | None = None) -> None:
         """`lock` is the results folder's, which stays held for as long as this process could write there."""
         self.process = subprocess.Popen(
@@ -45,7 +49,7 @@ class Worker:
         )
 
     def advance(self, job: Job, progress: Callable[[float], None]) -> str | None:
-        """As `solve.advance`, but it may raise Died."""
+        """As `jobs.advance`, but it may raise Died."""
         assert self.process.stdin
         assert self.process.stdout
         try:
@@ -56,16 +60,18 @@ class Worker:
         except (EOFError, BrokenPipeError, pickle.UnpicklingError):
             code = self.process.wait()
             how = signal.strsignal(-code) if code < 0 else f"exit status {code}"
-            hint = ", as when memory runs out" * (code == -9)
+            hint = ", as when memory runs out" if code == -9 else ""
             raise Died(f"its process ended ({how}){hint}") from None
         if isinstance(message, BaseException):
             raise message
         return message
 
     def interrupt(self) -> None:
+        """Ask it to save a checkpoint and end."""
         self.process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
 
     def close(self, grace: float = 0) -> None:
+        """Kill it, unless it ends within `grace` seconds."""
         with suppress(subprocess.TimeoutExpired):
             self.process.wait(grace)
         self.process.kill()
@@ -79,28 +85,30 @@ class Pool:
     """Up to `size` workers, and fewer while their models would together need more than `memory` bytes."""
 
     def __init__(self, size: int, memory: float, needs: Callable[[Job], float], lock: int | None) -> None:
-        self.size, self.memory, self.needs, self.lock = size, memory, needs, lock
+        self.size, self.memory = size, memory
+        self.needs, self.lock = needs, lock
         self.idle: list[Worker] = []
         self.busy: dict[Job, Worker] = {}
         self.events: queue.SimpleQueue[tuple[Job, Any]] = queue.SimpleQueue()
 
     def run(self, jobs: list[Job], progress: Progress) -> Iterator[tuple[Job, str | None]]:
         """Each job as it ends, with its failure if it had one. One whose process dies is tried once more, alone."""
-        waiting, again = deque(sorted(jobs, key=self.needs, reverse=True)), set[Job]()
+        waiting = deque(sorted(jobs, key=self.needs, reverse=True))
+        retried: set[Job] = set()
         while waiting or self.busy:
-            while waiting and (not self.busy or (waiting[0] not in again and self._has_room(waiting[0]))):
+            while waiting and (not self.busy or (waiting[0] not in retried and self._has_room(waiting[0]))):
                 job = waiting.popleft()
-                self._start(job, 1 if job in again else min(self.size, len(jobs)))
+                self._start(job, 1 if job in retried else min(self.size, len(jobs)))
                 progress(job, 0.0)
             job, event = self.events.get()
             if isinstance(event, float):
                 progress(job, event)
             elif isinstance(event, Died):
                 self.busy.pop(job).close()
-                if job in again:
+                if job in retried:
                     yield job, f"twice {event}"
                 else:
-                    again.add(job)
+                    retried.add(job)
                     waiting.append(job)
             elif isinstance(event, BaseException):
                 raise event
@@ -139,8 +147,9 @@ def serve() -> None:
     """A worker's life: a job in, its progress and its end out."""
     gc.set_threshold(200_000)
     # Whatever a library prints must not get among the answers.
-    answers, jobs = os.fdopen(os.dup(1), "wb"), queue.SimpleQueue[Job]()
+    answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
 
     def listen() -> None:
         try:

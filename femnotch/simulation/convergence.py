@@ -11,11 +11,13 @@ FINER = 1.4
 
 
 def finer_plan(plan: ModelPlan, until: Until | None = None) -> ModelPlan:
+    """The model on the next finer mesh, as NAME-finer, with no limit load."""
     mesh = NEXT_MESH.get(plan.mesh) or round(FINER * float(plan.mesh), 3)
     return replace(plan, name=f"{plan.name}-finer", mesh=mesh, until=until, limit_load=False, mesh_convergence=False)
 
 
 def as_far_as(result: ModelResult) -> Until:
+    """The end of a model's loading, in a quantity that does not depend on the mesh."""
     history = result.history
     if "displacement_mm" in history:
         return Until("displacement", float(history["displacement_mm"][-1]))
@@ -31,13 +33,16 @@ def mesh_changes(coarse: ModelResult, fine: ModelResult) -> dict[str, float]:
     x, fine_x = coarse.history[axis], fine.history[axis]
     end = min(x[-1], fine_x[-1]) * (1 + 1e-5)
     used = (x >= end / 5) & (x <= end)
+    if not used.any():
+        return {}
     changes = {}
-    for name in coarse.history:
-        if used.any() and (name in (coarse.plan.load_column, "j_kJ_m2", "j_esis_kJ_m2") or name.startswith("weibull_")):
+    for name, values in coarse.history.items():
+        if name not in (coarse.plan.load_column, "j_kJ_m2", "j_esis_kJ_m2") and not name.startswith("weibull_"):
+            continue
+        known = fine.history[name] > 0
+        if known.any():
             # J is nearly a power of the displacement, and the others vary slowly, so interpolate logarithms.
-            known = fine.history[name] > 0
-            if known.any():
-                finer = np.exp(np.interp(np.log(x[used]), np.log(fine_x[known]), np.log(fine.history[name][known])))
-                change = coarse.history[name][used] / finer - 1
-                changes[name] = float(change[np.abs(change).argmax()])
+            finer = np.exp(np.interp(np.log(x[used]), np.log(fine_x[known]), np.log(fine.history[name][known])))
+            change = values[used] / finer - 1
+            changes[name] = float(change[np.abs(change).argmax()])
     return changes

@@ -32,6 +32,7 @@ class DatBody:
 
 
 def dat_body(source: ResultsSource, printed: Printed) -> DatBody:
+    """From the source's `copies` and `thickness`, which are held against what the printed results show."""
     model = dat_model(printed)
     thinning = named_thinning(name for sets in printed["volume"].values() for name in sets)
     scale, thickness = 1.0, None
@@ -81,7 +82,7 @@ def _side_by_side(source: ResultsSource, model: DatModel, printed: Printed) -> f
     if not source.driven_set or not model.is_pulled_along(driven_axis(printed, source.driven_set)):
         return source.copies
     if source.ligament_area:
-        warn("J from ligament_area is that of a bar in bending, but this body is pulled. Give its J as a `history`.")
+        warn("J from ligament_area is that of an SE(B) specimen, but this body is pulled. Give its J as a `history`.")
     if source.copies % 2:
         return source.copies
     # Of two counts, the lower load is the safe one.

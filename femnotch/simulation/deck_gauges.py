@@ -23,7 +23,7 @@ SAME_LOAD = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Loading:
+class DeckLoading:
     """`pull` is the displacement or the force along `axis` at each of the `driven` nodes, at the step's end.
 
     It is `simple` if it is one load, or an opposed pair. A field of displacements, such as a boundary layer's, is not.
@@ -39,7 +39,8 @@ class Loading:
     mixed: bool
 
 
-def find_loading(problem: Problem) -> Loading:
+def find_loading(problem: Problem) -> DeckLoading:
+    """The axis and the nodes that a deck loads most. Prescribed displacements come before forces."""
     _, _, rates, forces = problem.prescribed()
     by_force = not rates.any()
     pull = forces if by_force else rates
@@ -52,7 +53,7 @@ def find_loading(problem: Problem) -> Loading:
     one_axis = np.abs(np.delete(pull, axis, axis=1)).max() <= 1e-9 * np.abs(along).max()
     simple = bool(one_axis and (by_force or np.ptp(np.abs(along)) == 0))
     first = _first_load(along, problem.mesh.points[driven, axis], by_force)
-    return Loading(axis, driven, along, first, by_force, simple, mixed=bool(rates.any() and forces.any()))
+    return DeckLoading(axis, driven, along, first, by_force, simple, mixed=bool(rates.any() and forces.any()))
 
 
 def _first_load(pull: Floats, places: Floats, by_force: bool) -> Booleans:
@@ -67,21 +68,23 @@ def _first_load(pull: Floats, places: Floats, by_force: bool) -> Booleans:
     return np.sign(pull) == np.sign(pull[0])
 
 
-def displacement_gauge(loading: Loading, whole: WholeBody) -> Gauge:
+def displacement_gauge(loading: DeckLoading, whole: WholeBody) -> Gauge:
     """The travel that does work with the load: for an opposed pair, that of one side toward the other."""
     pull, first = loading.pull, loading.first
     weights = whole.displacement * pull / np.where(first, abs(pull[first].sum()), abs(pull[~first].sum()))
     return lambda state: float(weights @ state.displacement[loading.driven, loading.axis])
 
 
-def applied_load_gauge(loading: Loading, whole: WholeBody) -> Gauge:
+def applied_load_gauge(loading: DeckLoading, whole: WholeBody) -> Gauge:
+    """The whole body's load in N: the applied force, or the reactions of the driven nodes."""
     if loading.by_force:
         total = whole.load * abs(float(loading.pull[loading.first].sum()))
         return lambda state: total * abs(state.force_factor)
     return _reactions(loading.driven[loading.first], loading.axis, whole)
 
 
-def reaction_gauge(problem: Problem, reaction_set: str, loading: Loading, whole: WholeBody) -> Gauge:
+def reaction_gauge(problem: Problem, reaction_set: str, loading: DeckLoading, whole: WholeBody) -> Gauge:
+    """The whole body's load in N, from the reactions of a node set along the driven axis."""
     nodes = problem.mesh.nodes(reaction_set)
     held = ~problem.prescribed()[0][nodes, loading.axis]
     if not held.any():
@@ -127,8 +130,10 @@ def mouth_gauge(problem: Problem, mouth_set: str, front: Front) -> Gauge:
     return lambda state: abs(float(state.displacement[upper, normal].mean() - state.displacement[lower, normal].mean()))
 
 
-def bending_j(problem: Problem, front: Front, loading: Loading, whole: WholeBody) -> Callable[[Values], Values] | None:
-    """J_ESIS = 2·U/(B·b) from the whole body's work U, if it is a bar that is bent by a load along its ligament."""
+def bending_j(
+    problem: Problem, front: Front, loading: DeckLoading, whole: WholeBody
+) -> Callable[[Values], Values] | None:
+    """J_ESIS = 2·U/(B·b) from the whole body's work U, if it is an SE(B) specimen: loaded along its ligament."""
     if loading.axis != front.ahead or front.rolled or whole.displacement != 1:
         return None
     mesh, depth = problem.mesh, front.sign * front.points[:, front.ahead]

@@ -1,9 +1,9 @@
 """Models that come from a deck: what the deck says of itself, and the case that it makes."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -25,31 +25,41 @@ from femnotch.specimens.sources import DeckSource
 # In mm. A notched body that is smaller was most likely drawn in metres.
 SMALLEST_BODY = 1.0
 
-LoadedDeck = tuple[dict[str, str], Deck]
-# The deck that was read last, with the warnings that reading it gave.
-_latest: dict[Path, tuple[LoadedDeck, list[str]]] = {}
+
+@dataclass(frozen=True, eq=False)
+class LoadedDeck:
+    """A deck, with the SHA-256 of each of its files and the warnings that reading it gave."""
+
+    deck: Deck
+    digests: dict[str, str]
+    warnings: list[str]
+
+
+# Only the deck that was read last, since a deck may be large.
+_LATEST: dict[Path, LoadedDeck] = {}
 _GIVEN: ContextVar[LoadedDeck | None] = ContextVar("given", default=None)
 
 
 def load_deck(file: Path) -> LoadedDeck:
-    """The digest of each of a deck's files, and the deck. It is read again only if one of them has changed."""
+    """A deck is read again only if one of its files has changed."""
     if given := _GIVEN.get():
         return given
-    if not _is_current(file):
-        _latest.clear()
+    if file not in _LATEST or not _is_unchanged(_LATEST[file]):
+        _LATEST.clear()
         warnings: list[str] = []
         with collect_files({}) as digests, collect_warnings(warnings):
-            _latest[file] = (digests, read_deck(file)), warnings
-    return _latest[file][0]
+            _LATEST[file] = LoadedDeck(read_deck(file), digests, warnings)
+    return _LATEST[file]
 
 
-def _is_current(file: Path) -> bool:
-    if file in _latest:
-        with suppress(InputError), collect_files(dict(_latest[file][0][0])) as digests:
-            for part in digests:
-                read_bytes(part)
-            return True
-    return False
+def _is_unchanged(loaded: LoadedDeck) -> bool:
+    try:
+        with collect_files(dict(loaded.digests)):
+            for file in loaded.digests:
+                read_bytes(file)
+    except InputError:
+        return False
+    return True
 
 
 @contextmanager
@@ -63,19 +73,22 @@ def given_deck(loaded: LoadedDeck) -> Iterator[None]:
 
 
 def plan_deck(name: str, group: str, source: DeckSource, until: Until | None, limit_load: bool) -> ModelPlan:
-    """Building the case also finds whatever is wrong with the deck."""
+    """The plan of a deck's model. Whatever is wrong with the deck is raised or warned of here, before any solve."""
     problem = deck_case(source).problem
-    for text in _latest[source.file][1]:
+    for text in _LATEST[source.file].warnings:
         warn(text)
-    front = _front(problem, source)[0]
+    front = _find_deck_front(problem, source)[0]
     whole = whole_body(problem, source, front, deck_gauges.find_loading(problem).axis)
+    dimension = "plane-strain" if whole.slice else "3d"
+    if problem.plane_stress:
+        dimension = "plane-stress"
     return ModelPlan(
         name,
         group,
         source,
         _root_material(problem, front),
         until,
-        dimension="plane-stress" if problem.plane_stress else "plane-strain" if whole.slice else "3d",
+        dimension=dimension,
         kinematics="finite" if problem.finite_strain else "small",
         limit_load=limit_load,
         meshed_thickness=whole.thickness,
@@ -104,11 +117,12 @@ def _is_sharp(problem: Problem, front: Front) -> bool:
 
 
 def deck_case(source: DeckSource) -> Case:
-    deck = load_deck(source.file)[1]
+    """The deck's problem, with gauges for the whole body that its `copies` make."""
+    deck = load_deck(source.file).deck
     problem = deck.problem
     with located(str(source.file)):
         loading = deck_gauges.find_loading(problem)
-        front, warnings = _front(problem, source)
+        front, warnings = _find_deck_front(problem, source)
         whole = whole_body(problem, source, front, loading.axis)
         gauges, checks = {}, []
         if loading.simple:
@@ -156,7 +170,7 @@ def deck_case(source: DeckSource) -> Case:
     )
 
 
-def _front(problem: Problem, source: DeckSource) -> tuple[Front | None, list[str]]:
+def _find_deck_front(problem: Problem, source: DeckSource) -> tuple[Front | None, list[str]]:
     """A named root must have the form of one; one that is only looked for need not be there."""
     try:
         front = find_front(problem, source.root_set)
@@ -164,4 +178,6 @@ def _front(problem: Problem, source: DeckSource) -> tuple[Front | None, list[str
         if source.root_set and not isinstance(error, NotARoot):
             raise InputError(f"root_set: {error}") from None
         return None, [f"there is no J, since {error}"]
-    return front, [] if front else ["there is no J, since no symmetry plane ends at a notch. Name one with root_set."]
+    if front is None:
+        return None, ["there is no J, since no symmetry plane ends at a notch. Name one with root_set."]
+    return front, []

@@ -6,6 +6,7 @@ from femnotch.simulation.plan import ModelPlan
 
 
 def export_notes(plan: ModelPlan, case: Case) -> list[str]:
+    """Sentences for the deck's opening comment: the factors on its reactions and displacement, and its study keys."""
     notes = []
     if case.load_factor:
         thinning = thinning_of(case.problem)

@@ -20,11 +20,10 @@ def failure_line(result: ModelResult) -> dict[str, Floats]:
     load, j = history[column][rising], history["j_kJ_m2"][rising]
     elastic_j = j_from_k(result.k_per_load * load, *result.plan.j_constants)
     lr = load / result.limit_load
-    lines = option_3(elastic_j, j), option_2(lr, material), option_1(lr, material)
-    return dict(
-        zip(
-            ("lr", column, "kr_option_3", "kr_option_2", "kr_option_1"),
-            map(np.asarray, (lr, load, *lines)),
-            strict=True,
-        )
-    )
+    return {
+        "lr": lr,
+        column: load,
+        "kr_option_3": np.asarray(option_3(elastic_j, j)),
+        "kr_option_2": np.asarray(option_2(lr, material)),
+        "kr_option_1": np.asarray(option_1(lr, material)),
+    }

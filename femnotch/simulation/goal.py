@@ -14,7 +14,7 @@ COLUMNS = {"displacement": "displacement_mm", "load": "load_N", "pressure": "pre
 # With no `until`: an elastic model goes to this K, and a boundary layer to this J/(σy·ρ), an opening of many radii.
 ELASTIC_K, BLUNTED = 10.0, 40.0
 # With neither `until` nor a limit load: the share of the farthest that the model may go.
-USUAL_TRAVEL = 1 / 9
+DEFAULT_TRAVEL = 1 / 9
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class Goal:
     required: bool = True
 
     def reached(self, history: History) -> bool:
+        """Whether any increment has got there."""
         return bool(max(history.get(self.column, [0]), default=0) >= self.value * (1 - 1e-12))
 
     def share(self, history: History) -> float:
@@ -41,7 +42,7 @@ class Goal:
 
 
 def goal_of(plan: ModelPlan, about: About) -> Goal:
-    """`about` is the model's record, which has its limit load and says which J it has."""
+    """The plan's `until`, or its default, as a column's value. `about` has the limit load and says which J there is."""
     until, material, limit_load = plan.until, plan.material, about.limit_load
     if until is None:
         if plan.deck:
@@ -54,7 +55,7 @@ def goal_of(plan: ModelPlan, about: About) -> Goal:
             load = limit_load * material.strength("flow") / material.strength("yield")
             return Goal(plan.load_column, float(load), False)
         assert about.last_drive
-        return Goal("displacement_mm", USUAL_TRAVEL * about.last_drive, False)
+        return Goal("displacement_mm", DEFAULT_TRAVEL * about.last_drive, False)
     if until.quantity == "j":
         return Goal("j_esis_kJ_m2" if about.has_j_esis else "j_kJ_m2", until.value)
     if until.quantity != "lr":

@@ -15,7 +15,8 @@ from femnotch.simulation.plan import ModelPlan, ModelResult
 from femnotch.specimens.sources import ResultsSource
 
 # Straight lines between fewer points, or over a longer rise of the load, cut the corner of its record.
-_ENOUGH_POINTS, _LONGEST_RISE = 20, 0.3
+_ENOUGH_POINTS = 20
+_LONGEST_RISE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,8 @@ _LOADED = WeakKeyDictionary[ResultsSource, Results]()
 
 @dataclass(eq=False)
 class ImportedResult(ModelResult):
+    """It has no results.h5, so it holds its process zone itself."""
+
     zone: ProcessZone | None = None
 
     def process_zone(self) -> ProcessZone:
@@ -41,6 +44,7 @@ class ImportedResult(ModelResult):
 
 
 def imported_result(plan: ModelPlan, folder: Path) -> ModelResult:
+    """The result of a model that another solver has solved. Its frames stand for the load parameter."""
     assert plan.imported
     found = load_results(plan.imported)
     folder.mkdir(parents=True, exist_ok=True)
@@ -52,11 +56,11 @@ def imported_result(plan: ModelPlan, folder: Path) -> ModelResult:
 def load_results(source: ResultsSource) -> Results:
     """The loaded frames, with the volumes of the whole body. They are read once for each reading of a study."""
     if source not in _LOADED:
-        _LOADED[source] = _read(source)
+        _LOADED[source] = _read_source(source)
     return _LOADED[source]
 
 
-def _read(source: ResultsSource) -> Results:
+def _read_source(source: ResultsSource) -> Results:
     dat_keys = [key for key in ("reaction_set", "driven_set", "ligament_area", "load_copies") if getattr(source, key)]
     if is_dat(source.file.path):
         found, whole = _read_dat(source, dat_keys)
@@ -71,28 +75,30 @@ def _read(source: ResultsSource) -> Results:
     history = dict(found.history)
     if source.history:
         given = read_history(source.history, history["frame"])
-        if replaced := [
-            name for name in given if name in history and not np.allclose(given[name], history[name], 0.01)
-        ]:
+        replaced = [name for name in given if name in history and not np.allclose(given[name], history[name], 0.01)]
+        if replaced:
             warn(f"{source.history} and {source.file} differ in {' and '.join(replaced)}. The first is used.")
         history |= given
-    if (j := history.get("j_kJ_m2", history.get("j_esis_kJ_m2"))) is None:
+    j = history.get("j_kJ_m2", history.get("j_esis_kJ_m2"))
+    if j is None:
         raise InputError(
             f"{source.file} has no J. Add a column j_kJ_m2, or name a table of frame and J with 'history'. For a deep "
             "notch in bending, a .dat file may give it by reaction_set, driven_set and ligament_area."
         )
-    if (falls := np.flatnonzero((np.diff(j) < -1e-3 * j[:-1]) | (j[:-1] < 0))).size:
+    falls = np.flatnonzero((np.diff(j) < -1e-3 * j[:-1]) | (j[:-1] < 0))
+    if falls.size:
         at = falls[0]
         raise InputError(
             f"J goes from {j[at]:g} to {j[at + 1]:g} kJ/m² after frame {history['frame'][at]:g}. Give frames of rising "
             "load only, numbered in order through all steps."
         )
-    if (loaded := j > 0).sum() < 2:
+    loaded = j > 0
+    if loaded.sum() < 2:
         raise InputError(f"{source.file} has fewer than two frames with a J above zero. Give more of the history.")
-    if history.get("j_kJ_m2") is None:
-        history["j_kJ_m2"] = j
+    history.setdefault("j_kJ_m2", j)
     arrays = {name: array[loaded] for name, array in vars(found.zone).items() if array is not None}
-    zone = replace(found.zone, **arrays | {"volume": arrays["volume"] * copies})
+    arrays["volume"] = arrays["volume"] * copies
+    zone = replace(found.zone, **arrays)
     return Results({name: column[loaded] for name, column in history.items()}, zone, thickness, dimension)
 
 
@@ -117,12 +123,12 @@ def _read_dat(source: ResultsSource, dat_keys: list[str]) -> tuple[Imported, Dat
 
 
 def _bending_j(record: Columns, ligament_area: float) -> np.ndarray:
-    """J = 2·U/(B·b), as for a bend bar's test."""
+    """J = 2·U/(B·b), as for a test of an SE(B) specimen."""
     load = np.append(0, record["load_N"])
     if len(load) <= _ENOUGH_POINTS or np.diff(load).max() > _LONGEST_RISE * load.max():
         warn(
             f"J comes from the area under only {len(record['frame'])} points of the load record, and so is low. "
-            "Give more time points, several of them before the bar yields through."
+            "Give more time points, several of them before the ligament yields through."
         )
     work = area_under(np.append(0, record["displacement_mm"]), load)[1:]
     return 2 * work / ligament_area

@@ -10,13 +10,16 @@ from femnotch.files.results import About, Stored
 from femnotch.files.tables import write_table
 from femnotch.simulation.failure_line import failure_line
 from femnotch.simulation.goal import Goal, goal_of
-from femnotch.simulation.measures import add_measures
+from femnotch.simulation.notch_results import add_notch_results
 from femnotch.simulation.plan import ModelPlan, ModelResult
 from femnotch.units import k_from_j
 
+# A boundary layer's J may depart by this share from that of its applied K.
+SMALL_SCALE_ERROR = 0.03
+
 
 def model_result(plan: ModelPlan, folder: Path, stored: Stored) -> ModelResult:
-    """Also writes the tables that need nothing but the model."""
+    """The result of a plan whose increments are stored. It also writes the tables that need nothing but the model."""
     about, groups = stored.about, stored.groups
     history = dict(groups["history"])
     result = ModelResult(
@@ -40,7 +43,7 @@ def model_result(plan: ModelPlan, folder: Path, stored: Stored) -> ModelResult:
         write_table(folder / "ligament.csv", groups["ligament"])
     if "j" in groups:
         _write_j(result, groups["j"])
-    add_measures(result, stored)
+    add_notch_results(result, stored)
     if result.limit_load and result.k_per_load:
         with collect_warnings(result.warnings):
             result.failure_line = failure_line(result)
@@ -82,7 +85,8 @@ def _layer_warnings(result: ModelResult) -> list[str]:
     if not result.plan.layer or "j_kJ_m2" not in history:
         return []
     k = k_from_j(history["j_kJ_m2"][-1], material.youngs_modulus, material.poisson_ratio)
-    if abs(error := (k / history["k_MPa_sqrt_m"][-1]) ** 2 - 1) <= 0.03:
+    error = (k / history["k_MPa_sqrt_m"][-1]) ** 2 - 1
+    if abs(error) <= SMALL_SCALE_ERROR:
         return []
     return [
         f"at the last increment J is {100 * error:+.0f} % from K²(1 − ν²)/E, so yielding is no longer small-scale. "

@@ -46,7 +46,7 @@ def whole_body(problem: Problem, source: DeckSource, front: Front | None, load_a
 
     expected, warnings = 2 ** len(mirrors), []
     if copies != expected and not (repeats and copies % expected == 0):
-        warnings.append(_miscount(copies, load, sorted(mirrors)))
+        warnings.append(_miscount_warning(copies, load, sorted(mirrors)))
     elif front and not front.halved and not front.rolled and load_axis == front.normal and end_to_end:
         warnings.append(
             f"`copies` is {copies}, so the held end is taken for a plane of symmetry, with a second notch beyond it. "
@@ -110,7 +110,7 @@ def _is_gross_thickness(problem: Problem, front: Front | None, ratio: float) -> 
     return bool(abs(ratio / gross - 1) <= SAME_THICKNESS)
 
 
-def _miscount(copies: int, load: float, mirrors: list[int]) -> str:
+def _miscount_warning(copies: int, load: float, mirrors: list[int]) -> str:
     counted = (
         f"`copies` is {copies}, so the Weibull stress takes {copies} × the deck's volume, and load_N is {load:g} ×"
     )

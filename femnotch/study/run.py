@@ -19,7 +19,7 @@ from femnotch.sections.cleavage import CleavageResult, joined_result
 from femnotch.sections.rounds import LOADED_FURTHER
 from femnotch.sections.section import Run
 from femnotch.sections.stages import gather_summary, planned, run_sections, solve_models
-from femnotch.simulation import measures
+from femnotch.simulation import notch_results
 from femnotch.simulation.convergence import as_far_as, finer_plan, mesh_changes
 from femnotch.simulation.plan import ModelPlan, ModelResult
 from femnotch.study.assessments import AssessmentsResult
@@ -83,7 +83,7 @@ def _model_summary(model: ModelResult) -> dict[str, Any]:
     summary["limit_load_N"] = None
     summary[f"limit_{model.plan.load_column}"] = model.limit_load
     summary["steps"] = len(model.history.get("drive", ()))
-    summary |= measures.summary(model)
+    summary |= notch_results.summary(model)
     summary["counts"] = model.counts
     if model.mesh_changes:
         summary["mesh_changes"] = model.mesh_changes
@@ -110,7 +110,7 @@ def run_study(
                 changed = clear_old_results(folder, names, study.files, patterns)
                 solve_models(study.sections, run, solve)
                 _check_meshes(solve)
-            measures.add_q(solve.results.values())
+            notch_results.add_q(solve.results.values())
             run_sections(study.sections, run, solve.results.values())
         warnings += [
             f"{file} is from an earlier run. It has been changed since, so femnotch leaves it."

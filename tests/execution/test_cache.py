@@ -238,12 +238,12 @@ def test_a_lower_j_ends_where_a_fresh_solve_would(project):
     assert project.table()["j_esis_kJ_m2"][-1] == pytest.approx(lower, rel=0.02)
 
 
-def cut_off(monkeypatch, error, step):
-    """Raise the error from within a step, after it has spoilt the body's state."""
+def cut_off(monkeypatch, error, increment):
+    """Raise the error from within an increment, after it has spoilt the body's state."""
 
     def advance(self, *arguments, real=Stepper.advance):
         state = real(self, *arguments)
-        if self.analysis.linear.counts["steps"] == step:
+        if self.analysis.linear.counts["steps"] == increment:
             raise error
         return state
 
@@ -257,7 +257,7 @@ def wrapped_interrupt():
 
 
 @pytest.mark.parametrize("error", [KeyboardInterrupt(), wrapped_interrupt()], ids=["plain", "within a kernel"])
-def test_ctrl_c_keeps_every_converged_step(project, error):
+def test_ctrl_c_keeps_every_converged_increment(project, error):
     sections = project.steel, project.bar(**SHORT | {"until": {"displacement": 1}}), "[weibull]\nm = [10]"
     whole = femnotch.run(project.write(*sections), "whole", report=False).models["bar"].history
     with pytest.MonkeyPatch.context() as patch:
@@ -275,7 +275,7 @@ def test_ctrl_c_keeps_every_converged_step(project, error):
         assert project.table()[column][-1] == pytest.approx(whole[column][-1], rel=5e-4)
 
 
-def test_a_model_that_fails_keeps_its_steps_and_is_tried_again(project):
+def test_a_model_that_fails_keeps_its_increments_and_is_tried_again(project):
     with pytest.MonkeyPatch.context() as patch:
         cut_off(patch, MemoryError(), 5)
         model = project.run(project.steel, project.bar(**SHORT), status=1)["models"]["bar"]
@@ -284,7 +284,7 @@ def test_a_model_that_fails_keeps_its_steps_and_is_tried_again(project):
 
 
 def test_a_model_with_no_until_does_not_give_up_in_silence(project, monkeypatch):
-    cut_off(monkeypatch, NotConverged("the forces do not balance"), 3)
+    cut_off(monkeypatch, NotConverged("the forces are not in equilibrium"), 3)
     summary = project.run(project.steel, project.bar(supports="pinned", limit_load=False))
     assert "ends early, after 2 increments" in summary["warnings"][0]
 

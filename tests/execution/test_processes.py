@@ -38,7 +38,8 @@ def solvers(process):
     found = []
     for child in process.children(recursive=True):
         with suppress(psutil.Error):
-            found += [child] * any("femnotch.execution.workers" in word for word in child.cmdline())
+            if any("femnotch.execution.workers" in word for word in child.cmdline()):
+                found.append(child)
     return found
 
 
@@ -64,7 +65,7 @@ def start(tmp_path):
 
 
 def command(*options, before="pass"):
-    """`femnotch run`, with a checkpoint after the first step."""
+    """`femnotch run`, with a checkpoint after the first increment."""
     code = f"from femnotch import cli; from femnotch.execution import jobs; jobs.CHECKPOINT_SECONDS = 0; {before}"
     return "-c", f"{code}; cli.main()", "run", "study.toml", "--no-report", *options
 
@@ -161,7 +162,7 @@ def test_a_batch_jobs_memory_limit_is_found(tmp_path):
     (tmp_path / "job" / "memory.max").write_text("4000000000\n")
     (tmp_path / "job" / "step" / "memory.max").write_text("max\n")
     (tmp_path / "own").write_text("0::/job/step\n")
-    assert list(memory._group_limits(tmp_path, tmp_path / "own")) == [4e9]
+    assert list(memory._cgroup_limits(tmp_path, tmp_path / "own")) == [4e9]
 
 
 @slow
@@ -258,11 +259,12 @@ def test_a_cluster_that_loses_a_worker_ends_with_the_results_of_a_serial_run(pro
     study, orphans, starts = project.write(project.steel, bars, deck, WEIBULL), [], []
 
     def progress(name, share):
-        starts.extend([name] * (share == 0))
+        if share == 0:
+            starts.append(name)
         busy = [host for host in hosts if share and not orphans and list(Path(host.cwd()).rglob("step_*.vtu"))]
-        for host in busy[:1]:
-            orphans.extend(solvers(host))
-            host.kill()
+        if busy:
+            orphans.extend(solvers(busy[0]))
+            busy[0].kill()
 
     result = femnotch.run(study, "cluster", scheduler=address, report=False, progress=progress)
     assert len(starts) == 5

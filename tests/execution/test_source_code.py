@@ -134,13 +134,14 @@ def test_femnotchs_own_code(tmp_path):
         digests.append(digest(folder, SOLVING_MODULE))
         return digests[-1] != digests[-2]
 
-    for name in ("solver/kernels.py", "meshing/tube.py", "materials/material.py", "files/decks/reader.py"):
+    kernels = [file for file in (folder / "solver").rglob("*.py") if "\n@kernel" in file.read_text(encoding="utf-8")]
+    for name in (*kernels, "meshing/tube.py", "materials/material.py", "files/decks/reader.py"):
         assert changes(name), name
     assert changes("specimens/tables/zang.csv", "1\n")
     for name in ("cli.py", "report/new_chapter.py", "files/columns.py", "execution/workers.py", "__init__.py"):
         assert not changes(name), name
     edit(folder / "simulation/loading.py", "is past its maximum", "has passed its peak")
-    assert not changes("solver/kernels.py", "# A comment.\n")
+    assert not changes(kernels[0], "# A comment.\n")
 
 
 def test_no_part_that_only_reads_results_is_in_femnotchs_digest():

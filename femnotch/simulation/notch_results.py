@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 CRACK_LIKE = 20.0
 
 
-def add_measures(result: ModelResult, stored: Stored) -> None:
-    """Fill in the result, and write its tables."""
+def add_notch_results(result: ModelResult, stored: Stored) -> None:
+    """Fill in the result's elastic ligament, biaxiality and constraint, and write their tables."""
     if "elastic_ligament" not in stored.groups:
         return
     history, rates, elastic = result.history, stored.about.elastic_rates, stored.about.elastic
@@ -59,7 +59,7 @@ def add_measures(result: ModelResult, stored: Stored) -> None:
 def _add_elastic_ligament(result: ModelResult, stored: Stored, load_parameter: float) -> None:
     specimen, history = result.plan.handbook, result.history
     table = {
-        name: values * (load_parameter if name.endswith("MPa") else 1)
+        name: values * load_parameter if name.endswith("MPa") else values
         for name, values in stored.groups["elastic_ligament"].items()
     }
     if radius := result.plan.notch_radius:
@@ -78,7 +78,8 @@ def summary(model: ModelResult) -> dict[str, Any]:
     found: dict[str, Any] = {"k_per_load": model.k_per_load, "stress_concentration": model.stress_concentration}
     for name in ("t_stress_MPa", "q", "triaxiality"):
         if name in model.constraint:
-            found[name] = value if math.isfinite(value := float(model.constraint[name][-1])) else None
+            value = float(model.constraint[name][-1])
+            found[name] = value if math.isfinite(value) else None
     if model.handbook_ratios:
         found["handbook_k_ratios"] = {name: ratio for name, (ratio, _) in model.handbook_ratios.items()}
     return found
@@ -89,10 +90,11 @@ def add_q(models: Iterable[ModelResult]) -> None:
     measured = [model for model in models if "opening_stress_MPa" in model.constraint]
     for model in measured:
         same = [other for other in measured if other.plan.material is model.plan.material]
-        layers = [other for other in same if other.plan.kinematics == model.plan.kinematics] + same
-        reference = next((stress for layer in layers if (stress := _small_scale_stress(layer)) is not None), None)
-        if reference is not None:
-            difference = model.constraint["opening_stress_MPa"] - reference
+        # A layer of the model's own kinematics comes first.
+        same.sort(key=lambda other: other.plan.kinematics != model.plan.kinematics)
+        references = [stress for stress in map(_small_scale_stress, same) if stress is not None]
+        if references:
+            difference = model.constraint["opening_stress_MPa"] - references[0]
             model.constraint["q"] = difference / model.plan.material.strength("yield")
             write_table(model.folder / "constraint.csv", model.constraint)
 
