@@ -4,7 +4,9 @@ All loading is linear in one number, the drive, which starts at zero: a punch's 
 or the share of a deck's step.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +14,9 @@ from femnotch.arguments import checked
 from femnotch.arrays import Booleans, Floats, Integers, Values
 from femnotch.materials import Material
 from femnotch.mesh import Mesh
+
+if TYPE_CHECKING:
+    from femnotch.solver.terms import Term
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +69,7 @@ class Fixture:
     rollers: tuple[Roller, ...] = ()
     by_travel: bool = False
     pressure: Pressure | None = None
+    terms: tuple[Callable[["Problem"], "Term"], ...] = ()
 
 
 @checked
@@ -87,6 +93,11 @@ class Problem:
             object.__setattr__(self, "materials", (self.materials,))
         if all(block.element_type.stress_state == "plane-stress" for block in self.mesh.blocks):
             object.__setattr__(self, "plane_stress", True)
+
+    @property
+    def material_indexes(self) -> Integers:
+        """Each element's place in `materials`."""
+        return np.broadcast_to(0 if self.cell_materials is None else self.cell_materials, len(self.mesh.cells))
 
     def prescribed(self) -> tuple[Booleans, Floats, Floats, Floats]:
         """As (nodes, d): which unknowns are free; the others' starts and rates; the forces for a unit of drive."""

@@ -10,6 +10,8 @@ import numpy as np
 from femnotch.arrays import Floats, Integers
 from femnotch.elements.element_type import ElementType
 
+Padding = Literal["edge", "constant"]
+
 
 @dataclass(frozen=True, eq=False)
 class Block:
@@ -65,7 +67,7 @@ class Block:
         )
 
 
-def merged(blocks: Sequence[Block], values: Sequence[Floats], padding: Literal["edge", "constant"] = "edge") -> Floats:
+def merged(blocks: Sequence[Block], values: Sequence[Floats], padding: Padding = "edge") -> Floats:
     """The values (elements, points, ...) of blocks that make up a mesh, as one array in the mesh's order."""
     if len(blocks) == 1:
         return values[0]

@@ -56,6 +56,7 @@ class Material:
     constraint_alpha: float | None = field(default=None, metadata=_NOT_SOLVED)
     constraint_exponent: float | None = field(default=None, metadata=_NOT_SOLVED)
     constraint_slope: float | None = field(default=None, metadata=_NOT_SOLVED)
+    thermal_expansion: float | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.flow_curve, list | tuple | np.ndarray):

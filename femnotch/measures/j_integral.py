@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from femnotch.arrays import Booleans, Floats
-from femnotch.errors import InputError
+from femnotch.errors import InputError, warn
 from femnotch.measures.contours import grow_contours, notch_end_and_obstacles
 from femnotch.measures.curve import AHEAD, NORMAL, FrontCurve
 from femnotch.measures.front import Front, curve_of
@@ -70,6 +70,11 @@ class DomainIntegral:
 
     def __call__(self, state: State) -> Floats:
         """J of a converged state in kJ/m², as (contours, stations)."""
+        if not state.is_proportional:
+            warn(
+                "J is taken after an unloading, a change of fixture or of temperature. Its integral holds only for "
+                "proportional loading, so it depends on the contour and is no crack driving force."
+            )
         forces = self._configurational_forces(state).ravel()
         across = (self._across @ forces).reshape(len(self.reaches), -1)
         within = (self._within @ forces).reshape(len(self.reaches), -1)
@@ -118,15 +123,21 @@ class DomainIntegral:
             # Pᵀ = adj(F)·σ, and the adjugate's rows are cross products of F's columns.
             columns = np.moveaxis(gradient + np.eye(3), -1, 0)
             flux = flux @ np.stack([np.cross(columns[i - 2], columns[i - 1]) for i in range(3)], axis=-1)
-        work = state.elastic_energy[self.cells]
-        for index, material in enumerate(problem.materials):
-            own = slice(None) if problem.cell_materials is None else problem.cell_materials[self.cells] == index
-            if material.flow_curve:
-                cells = self.cells[own]
-                work[own] += state.volume_ratio[cells] * material.flow_curve.work(state.plastic_strain[cells])
+        plastic_work = _work_on_flow_curves(problem, state) if state.plastic_work is None else state.plastic_work
+        work = state.elastic_energy[self.cells] + plastic_work[self.cells]
         for index, k in enumerate(self._components):
             flux[:, :, index, k] -= work
         return flux
+
+
+def _work_on_flow_curves(problem: Problem, state: State) -> Floats:
+    """The plastic work of a state that was made by hand, without it."""
+    work = np.zeros(state.plastic_strain.shape)
+    for index, material in enumerate(problem.materials):
+        if material.flow_curve:
+            own = problem.material_indexes == index
+            work[own] = state.volume_ratio[own] * material.flow_curve.work(state.plastic_strain[own])
+    return work
 
 
 def _station_lengths(stations: Floats, period: float | None) -> Floats:

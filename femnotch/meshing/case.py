@@ -10,7 +10,7 @@ from femnotch.arrays import Values
 from femnotch.problem import Problem
 
 if TYPE_CHECKING:
-    from femnotch.solver.body import Trial
+    from femnotch.solver.state import Trial
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,7 @@ from femnotch.problem import Constraint, Fixture, Force, Problem, Roller
 from femnotch.specimens import Senb
 
 if TYPE_CHECKING:
-    from femnotch.solver.body import Trial
+    from femnotch.solver.state import Trial
 
 # In widths.
 ROLLER_RADIUS = 1 / 4

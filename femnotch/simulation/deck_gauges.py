@@ -15,7 +15,7 @@ from femnotch.problem import Problem
 from femnotch.simulation.symmetry import WholeBody
 
 if TYPE_CHECKING:
-    from femnotch.solver.body import Trial
+    from femnotch.solver.state import Trial
 
 Gauge = Callable[["Trial"], float]
 # The reactions of a `reaction_set` may differ by this share from the load that is applied.

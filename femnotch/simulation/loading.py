@@ -89,11 +89,11 @@ class Loading:
             if has_advanced and time.perf_counter() > due:
                 due = save(stepper.checkpoint())
             # An increment that is cut off may leave the stepper between two states.
-            converged = {name: array.copy() for name, array in stepper.checkpoint().items()}
+            converged = stepper.checkpoint()
             try:
                 if has_advanced:
                     progress(goal.share(model.history))
-                linear.steps_left = goal.increments_left(model.history)
+                linear.increments_left = goal.increments_left(model.history)
                 farthest, level = aim(model, goal, stepper.drive)
                 state = stepper.advance(farthest, level)
             except NotConverged as cause:

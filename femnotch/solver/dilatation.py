@@ -1,47 +1,56 @@
-"""The 8-node brick's pressure, taken from its mean change of volume so that it does not lock.
+"""F-bar: an element that would lock takes one change of volume, that of its mean deformation gradient.
 
-Its eight points then carry only the deviatoric stress; in Hencky's law the two parts are independent.
+The kernels give each point that change in place of its own, before the law, and then carry only the deviatoric stress.
+The pressure's forces are added here. They are exact for every law; the tangent leaves out how pressure and deviator
+answer one another, which is nothing in a law whose flow keeps the volume.
 """
 
 import numpy as np
 
 from femnotch.arrays import Floats
-from femnotch.problem import Problem
-from femnotch.solver.cholesky.dissection import cell_unknowns
+from femnotch.elements import Block
+from femnotch.solver.unknowns import unknowns_of
 
 
 class MeanDilatation:
-    """After `press`, for each cell: its strain of volume, its Kirchhoff pressure `mean_stress`, and its matrix."""
+    """Call `strain`, then the kernels, then `add_forces`. The product and the matrices are at that displacement."""
 
-    def __init__(self, problem: Problem, slopes: Floats, bulk: Floats) -> None:
-        inverse, volumes = problem.mesh.mapping
-        self.finite, self.bulk, self.nodes = problem.finite_strain, bulk, problem.mesh.cells
-        self.cells, self.unknowns = np.arange(len(bulk)), cell_unknowns(self.nodes, 3)
-        self.volumes = volumes.sum(axis=1)
-        self.initial_slopes = np.einsum("pna,cpaj,cp->cjn", slopes, inverse, volumes / self.volumes[:, None])
+    def __init__(self, block: Block, finite_strain: bool) -> None:
+        kind = block.element_type
+        inverse, volumes = block.mapping
+        slopes = kind.shape_functions(kind.quadrature[0])[1]
+        self.finite_strain, self.identity = finite_strain, np.eye(kind.dimension)
+        self.unknowns = unknowns_of(block.cells, kind.dimension)
+        self.initial_slopes = np.einsum("pna,cpaj,cp->cjn", slopes, inverse, volumes / volumes.sum(axis=1)[:, None])
 
-    def press(self, displacement: Floats, drive: float, forces: Floats) -> None:
-        """Add the pressure's part of the internal forces."""
-        gradient = displacement[self.unknowns].reshape(-1, 3, 8) @ self.initial_slopes.swapaxes(1, 2)
-        self.slopes, self.strain = self.initial_slopes, np.einsum("cii->c", gradient)
-        if self.finite:
-            # A cell that is inside out is found at its points.
-            self.strain = np.log(np.maximum(np.linalg.det(gradient + np.eye(3)), 1e-30))
-            self.slopes = np.linalg.solve(gradient.swapaxes(1, 2) + np.eye(3), self.initial_slopes)
-        self.mean_stress = self.bulk * self.strain
-        self._add((self.volumes * self.mean_stress)[:, None, None] * self.slopes, forces)
+    def strain(self, displacement: Floats) -> Floats:
+        """Each element's strain of volume, logarithmic at finite strain."""
+        self.slopes = self.initial_slopes
+        gradient = self._gradient(displacement)
+        if not self.finite_strain:
+            return np.einsum("cii->c", gradient)
+        self.slopes = np.linalg.solve(gradient.swapaxes(1, 2) + self.identity, self.initial_slopes)
+        # An inverted element is found at its points.
+        return np.log(np.maximum(np.linalg.det(gradient + self.identity), 1e-30))
 
-    def multiply(self, vector: Floats, product: Floats) -> None:
-        rate = vector[self.unknowns].reshape(-1, 3, 8) @ self.slopes.swapaxes(1, 2)
-        flux = (self.bulk * np.einsum("cii->c", rate))[:, None, None] * np.eye(3)
-        flux -= self.finite * self.mean_stress[:, None, None] * rate.swapaxes(1, 2)
-        self._add(self.volumes[:, None, None] * flux @ self.slopes, product)
+    def add_forces(self, sums: Floats, forces: Floats) -> None:
+        """`sums` holds each element's mean Kirchhoff stress and bulk modulus, times its volume."""
+        mean_stress, self.bulk = sums[: len(self.slopes)].T[:, :, None, None]
+        self.turning = mean_stress if self.finite_strain else np.zeros_like(mean_stress)
+        self._add(mean_stress * self.slopes, forces)
 
-    @property
+    def add_product(self, vector: Floats, product: Floats) -> None:
+        rate = self._gradient(vector)
+        flux = self.bulk * np.einsum("cii->c", rate)[:, None, None] * self.identity - self.turning * rate.swapaxes(1, 2)
+        self._add(flux @ self.slopes, product)
+
     def matrices(self) -> Floats:
-        outer = np.einsum("c,cia,cjb->ciajb", self.volumes, self.slopes, self.slopes)
-        turning = np.einsum("c,cjaib->ciajb", self.finite * self.mean_stress, outer)
-        return (np.einsum("c,ciajb->ciajb", self.bulk, outer) - turning).reshape(-1, 24, 24)
+        size = self.unknowns.shape[1]
+        outer = np.einsum("cia,cjb->ciajb", self.slopes, self.slopes)
+        return self.bulk * outer.reshape(-1, size, size) - self.turning * outer.swapaxes(1, 3).reshape(-1, size, size)
+
+    def _gradient(self, vector: Floats) -> Floats:
+        return vector[self.unknowns].reshape(self.slopes.shape) @ self.slopes.swapaxes(1, 2)
 
     def _add(self, nodal: Floats, total: Floats) -> None:
         total += np.bincount(self.unknowns.ravel(), nodal.ravel(), total.size)

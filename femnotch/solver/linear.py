@@ -10,32 +10,26 @@ import numpy as np
 
 from femnotch.arrays import Floats
 from femnotch.solver.body import Body
-from femnotch.solver.cholesky.dissection import dissect
-from femnotch.solver.cholesky.factor import Factor, nanoseconds
+from femnotch.solver.cholesky import Factor, Sparsity
+from femnotch.solver.jit.compiled import Team
 
 # A fresh factor needs two or three iterations; this many mean that it has failed.
 FRESH_LIMIT = 12
-# The weight that each earlier solve keeps in the recent cost of a digit.
+# The weight that each earlier solve keeps in the recent cost of a tenfold drop in the residual.
 MEMORY = 0.7
-SOLVES_IN_A_STEP = 2
+SOLVES_IN_AN_INCREMENT = 2
 
 
 class LinearSolver:
-    """Serves every body with the same mesh and held unknowns. `counts` tallies work and seconds."""
+    """Serves every body with the same sparsity. `counts` tallies work and seconds."""
 
-    def __init__(self, body: Body) -> None:
+    def __init__(self, sparsity: Sparsity, team: Team) -> None:
         self.counts: dict[str, float] = defaultdict(int)
         with self.timing("ordering"):
-            self.factor = Factor(dissect(body.cells, body.free), body.team)
-        # A factorisation's price in iterations. It is counted, not timed, so that a run can be repeated exactly.
-        factorising, solving = (times.sum() for times in nanoseconds(self.factor.tree))
-        size = self.factor.tree.cell_rows.size
-        self.price = (factorising + 2 * self.factor.work.matrices.size) / (solving + 4 * size + 1e5 * body.team.size)
-        # More threads speed a factorisation more than a solve, which waits for memory.
-        self.price /= body.team.size**0.25
-        # How many more steps a new factor would serve, if that is known.
-        self.steps_left = math.inf
-        self.usable = self.worn = False
+            self.factor = Factor(sparsity, team)
+        # How many more increments a new factor would serve, if that is known.
+        self.increments_left = math.inf
+        self.usable = self.needs_refactorisation = False
         self._travel: Floats | None = None
         self._total, self._recent = np.zeros(2), np.zeros(2)
 
@@ -46,19 +40,16 @@ class LinearSolver:
         self.counts[f"seconds_{work}"] += time.perf_counter() - start
 
     def factorise(self, body: Body, exact: bool = False) -> None:
-        if exact != self.factor.exact:
-            tree = self.factor.tree
-            del self.factor
-            self.factor = Factor(tree, body.team, exact)
+        self.factor.set_precision(exact)
         with self.timing("kernels"):
-            diagonal = body.fill_matrices(self.factor.work.matrices)
+            body.fill_matrices(self.factor.matrices)
         with self.timing("factorising"):
-            self.factor.factorise(diagonal)
+            self.factor.factorise()
         self._travel = None if body.pattern is None else self.factor.solve(body.pattern)
         self.counts["factorisations"] += 1
         self.counts["exact_factorisations"] += exact
-        self.usable, self.worn = True, False
-        self._total, self._recent = np.array([self.price, 0]), np.zeros(2)
+        self.usable, self.needs_refactorisation = True, False
+        self._total, self._recent = np.array([self.factor.price, 0]), np.zeros(2)
 
     def solve(self, body: Body, forces: Floats, tolerance: float, near: bool = True) -> Floats:
         """Reduce the residual, as a stress, by `tolerance`; on a stall renew the factor, then make it exact.
@@ -67,10 +58,11 @@ class LinearSolver:
         """
         solution, residual = np.zeros(forces.size), forces.copy()
         goal = tolerance * _size(forces / body.areas)
-        limit = max(round(0.8 * self.price), 15)
-        if self.usable and not (self.worn and near) and self._iterate(body, solution, residual, goal, limit, near):
+        limit = max(round(0.8 * self.factor.price), 15)
+        is_good = self.usable and not (self.needs_refactorisation and near)
+        if is_good and self._iterate(body, solution, residual, goal, limit, near):
             return solution
-        # Two failures of the quick factor mean cells too slender for it, as round a fine notch in a thick bar.
+        # Two failures of the quick factor mean elements too slender for it, as round a fine notch in a thick specimen.
         for exact in (False, True) if self.counts["exact_factorisations"] < 2 else (True,):
             self.factorise(body, exact)
             if self._iterate(body, solution, residual, goal, FRESH_LIMIT, near):
@@ -103,7 +95,8 @@ class LinearSolver:
             length = (direction @ residual) / curvature
             if curvature < 0 and not near:
                 # Keep what has been gained, or else go downhill.
-                solution -= length * direction * (count == 1)
+                if count == 1:
+                    solution -= length * direction
                 return True
             solution += length * direction
             residual -= length * product
@@ -112,15 +105,17 @@ class LinearSolver:
             self._account(count, max(math.log10(first / size), 0))
         return size <= goal
 
-    def _account(self, iterations: int, digits: float) -> None:
-        """A factor is worn once a digit costs more than it has on average since the factorisation, price included.
+    def _account(self, iterations: int, decades: float) -> None:
+        """Ask for a new factor once a tenfold drop in the residual costs more than its mean since the last one.
 
-        Near the end of the path it serves on, since a new one could not save its price.
+        That mean includes the factorisation's price. Near the end of the path the old factor serves on, since a new
+        one could not save its price.
         """
-        self._total += iterations, digits
-        self._recent = MEMORY * self._recent + (iterations, digits)
-        dear = self._recent[0] * self._total[1] > self._total[0] * self._recent[1]
-        self.worn = bool(dear and SOLVES_IN_A_STEP * (1 - MEMORY) * self._recent[0] * self.steps_left > self.price)
+        self._total += iterations, decades
+        self._recent = MEMORY * self._recent + (iterations, decades)
+        is_dear = self._recent[0] * self._total[1] > self._total[0] * self._recent[1]
+        iterations_left = SOLVES_IN_AN_INCREMENT * (1 - MEMORY) * self._recent[0] * self.increments_left
+        self.needs_refactorisation = bool(is_dear and iterations_left > self.factor.price)
 
 
 def _size(vector: Floats) -> float:

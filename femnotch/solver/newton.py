@@ -1,4 +1,4 @@
-"""Equilibrium at one drive: Newton's method with loose linear solves and a line search."""
+"""Equilibrium at one load: Newton's method with loose linear solves and a line search."""
 
 import math
 from collections.abc import Callable
@@ -6,14 +6,15 @@ from collections.abc import Callable
 import numpy as np
 
 from femnotch.arrays import Floats
-from femnotch.solver.body import Body, Trial
+from femnotch.solver.body import Body
 from femnotch.solver.linear import LinearSolver
+from femnotch.solver.state import Trial
 
 MOST_ITERATIONS = 40
-# Each linear solve gains about one digit; yielding points spoil any more.
+# Each linear solve lowers the residual about tenfold; yielding points spoil any more.
 LINEAR_TOLERANCE = 0.15
 NEAR = 0.3
-# The out-of-balance work is held this many times tighter than the worst force.
+# The residual's work is held this many times tighter than the worst force.
 WORK_WEIGHT = 50
 
 
@@ -21,17 +22,24 @@ class NotConverged(Exception):
     """No equilibrium was found; the message says why."""
 
 
-def imbalance(body: Body, trial: Trial) -> tuple[float, int]:
+def external_work(body: Body, trial: Trial) -> float:
+    """The size of loads and reactions times their displacements, in N·mm."""
+    if body.contacts:
+        return abs(trial.resistance * trial.drive)
+    external = (trial.reactions * ~body.free).ravel() + trial.force_factor * body.loads
+    return float(abs(external @ trial.displacement.ravel()))
+
+
+def residual_error(body: Body, trial: Trial) -> tuple[float, int]:
     """How far a trial is from equilibrium, and its worst node.
 
-    Forces are taken as stresses, over the yield stress, so that the smallest cell at the root meets the same standard
-    as the largest. Small forces of one sign could still add up to an error in the load; their work shows that.
+    Forces are taken as stresses, over the yield stress, so that the smallest element meets the same standard as the
+    largest. Small forces of one sign could still add up to an error in the load; their work shows that.
     """
     residual, displacement = (trial.reactions * body.free).ravel(), trial.displacement.ravel()
     stresses = np.abs(residual) / body.areas
-    level = min(trial.largest_stress, body.tables[:, 1, 1].min()) or 1.0
-    external = trial.reactions.ravel() - residual + trial.force_factor * body.loads
-    work = abs(external @ displacement) if not body.contacts else abs(trial.resistance * trial.drive)
+    level = min(max(trial.largest_stress, body.ramp.stress_scale), body.first_yield) or 1.0
+    work = max(external_work(body, trial), body.ramp.work_scale)
     # A support does not move, so forces beside it do no work; but they do in a view that moves with the load.
     d = body.free.shape[1]
     shifted = sum(abs(residual[axis::d].sum()) * np.ptp(displacement[axis::d]) for axis in range(d)) / 2
@@ -39,9 +47,10 @@ def imbalance(body: Body, trial: Trial) -> tuple[float, int]:
     return float(error), int(stresses.argmax()) // body.free.shape[1]
 
 
-def equilibrium(body: Body, linear: LinearSolver, guess: Floats, drive: float, tolerance: float) -> tuple[Trial, int]:
-    """The balanced trial, and the iterations that it took."""
-
+def solve_equilibrium(
+    body: Body, linear: LinearSolver, guess: Floats, time: float, tolerance: float
+) -> tuple[Trial, int]:
+    """The trial that is in equilibrium at a time of the body's ramp, and the iterations that it took."""
     damping = 0.0
 
     def evaluate(displacement: Floats, overshot: bool = False) -> Trial:
@@ -50,35 +59,38 @@ def equilibrium(body: Body, linear: LinearSolver, guess: Floats, drive: float, t
         nonlocal damping
         damping = min(max(4 * damping, 0.05), 0.5) if overshot else damping / 3
         with linear.timing("kernels"):
-            return body.evaluate(displacement, drive, damping=damping)
+            return body.evaluate(displacement, time, damping)
 
     free = body.free.ravel()
-    trial = evaluate(body.admissible(guess, drive))
+    trial = evaluate(body.admissible(guess, time))
     for iteration in range(MOST_ITERATIONS + 1):
-        if not math.isfinite(trial.largest_stress + trial.resistance):
-            raise NotConverged(f"a cell turns inside out near {_place(body, body.most_distorted_node())}")
-        error, node = imbalance(body, trial)
+        if body.inverted is not None:
+            place = _place(body, body.problem.mesh.cells[body.inverted, 0])
+            raise NotConverged(f"element {body.inverted + 1} is inverted (det F ≤ 0), near {place}")
+        error, node = residual_error(body, trial)
         if error <= tolerance:
             return trial, iteration
-        if iteration == MOST_ITERATIONS or (iteration > 3 and error > 1e3):
+        if iteration == MOST_ITERATIONS or not math.isfinite(error) or (iteration > 3 and error > 1e3):
             break
         linear.counts["iterations"] += 1
         residual = -trial.reactions.ravel() * free
         reduction = max(LINEAR_TOLERANCE, min(0.5 * tolerance / error, 0.5))
-        step = linear.solve(body, residual, reduction, near=error < NEAR or iteration > 3)
-        trial = _line_search(evaluate, trial.displacement.ravel(), step, float(step @ residual))
-    raise NotConverged(f"the forces do not balance, worst at {_place(body, node)}")
+        correction = linear.solve(body, residual, reduction, near=error < NEAR or iteration > 3)
+        trial = _line_search(evaluate, trial.displacement.ravel(), correction, float(correction @ residual))
+    raise NotConverged(f"there is no equilibrium; the residual is largest at {_place(body, node)}")
 
 
-def _line_search(evaluate: Callable[[Floats, bool], Trial], start: Floats, step: Floats, first_slope: float) -> Trial:
-    """Shorten the step until the energy's slope along it has halved in size."""
+def _line_search(
+    evaluate: Callable[[Floats, bool], Trial], start: Floats, correction: Floats, first_slope: float
+) -> Trial:
+    """Shorten the correction until the energy's slope along it has halved in size."""
     low, low_slope, high, high_slope, length = 0.0, first_slope, 1.0, -math.inf, 1.0
     for attempt in range(8):
-        trial = evaluate(start + length * step, attempt > 0)
+        trial = evaluate(start + length * correction, attempt > 0)
         if not math.isfinite(trial.largest_stress):
             high, high_slope, length = length, -math.inf, (3 * low + length) / 4
             continue
-        slope = -float(step @ trial.reactions.ravel())
+        slope = -float(correction @ trial.reactions.ravel())
         if first_slope <= 0 or abs(slope) <= first_slope / 2 or (slope > 0 and length == 1):
             break
         if slope > 0:

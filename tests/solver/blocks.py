@@ -5,11 +5,11 @@ import numpy as np
 from femnotch.materials import FlowCurve, Material
 from femnotch.mesh import REFERENCE_NODES, Mesh
 from femnotch.problem import Constraint, Fixture, Problem
+from femnotch.solver.body import sparsity
 
 MODULUS, RATIO = 200e3, 0.3
 CURVE = FlowCurve([0, 0.01, 0.05, 0.3, 2.0], [400, 400, 520, 700, 900])
 ELASTIC, PLASTIC = Material(MODULUS, RATIO), Material(MODULUS, RATIO, flow_curve=CURVE)
-KINDS = ["brick-20", "brick-8", "plane-strain", "plane-stress"]
 
 
 def block(kind, counts=(2, 2, 2), distortion=0.0):
@@ -46,3 +46,31 @@ def affine(mesh, gradient):
     """Moves the skin by drive × gradient · X."""
     moves = mesh.points[mesh.nodes("SKIN")] @ gradient.T
     return [Constraint("SKIN", axis, moves[:, axis]) for axis in range(mesh.dimension)]
+
+
+def summed(cliques, matrices, size):
+    """The dense sum of small matrices."""
+    dense = np.zeros((size, size))
+    for unknowns, own in zip(cliques, matrices, strict=True):
+        np.add.at(dense, (unknowns[:, :, None], unknowns[:, None]), own)
+    return dense
+
+
+def assembled(body):
+    """The dense tangent of a body's latest trial."""
+    _, elements, terms = sparsity(body.problem)
+    matrices = [np.empty((*unknowns.shape, unknowns.shape[1])) for unknowns in elements + terms]
+    body.fill_matrices(matrices)
+    return summed(elements + terms, matrices, body.free.size)
+
+
+def box(kind, count=2, distortion=0.0):
+    """The unit square or cube of any element type, with the sets of `block`. Distortion keeps the edges straight."""
+    grid = kind.shape.mesh_class(1).init_tensor(*[np.linspace(0, 1, count + 1)] * kind.dimension)
+    inner = grid.interior_nodes()
+    grid.doflocs[:, inner] += np.random.default_rng(1).uniform(-1, 1, (kind.dimension, len(inner))) * distortion / count
+    mesh = Mesh.from_skfem(grid, kind.name)
+    for axis, end in np.ndindex(kind.dimension, 2):
+        mesh.node_sets[f"{'XYZ'[axis]}{end}"] = np.flatnonzero(np.isclose(mesh.points[:, axis], end))
+    mesh.node_sets["SKIN"] = np.unique(np.concatenate(list(mesh.node_sets.values())))
+    return mesh

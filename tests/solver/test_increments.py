@@ -13,7 +13,7 @@ from femnotch.solver.analysis import Analysis
 from femnotch.solver.increments import Control, Level, Stepper
 from femnotch.specimens import Senb
 from tests.conftest import ROOT
-from tests.solver.blocks import CURVE, ELASTIC, KINDS, MODULUS, PLASTIC, RATIO, affine, block, problem, symmetry
+from tests.solver.blocks import CURVE, ELASTIC, MODULUS, PLASTIC, RATIO, block, problem, symmetry
 
 TIGHT = Control(tolerance=1e-10)
 
@@ -28,21 +28,6 @@ def run(case, stop, control=TIGHT):
     while stepper.drive < stop:
         states.append(stepper.advance(stop))
     return states
-
-
-@pytest.mark.parametrize("finite", [True, False])
-@pytest.mark.parametrize("kind", KINDS)
-def test_patch_of_distorted_cells_holds_a_uniform_field(kind, finite):
-    mesh = block(kind, (3, 3, 2), distortion=0.25)
-    d = mesh.dimension
-    gradient = np.array([[1.0, 0.6, -0.3], [0.1, -0.7, 0.4], [0.2, 0.5, -0.28]])[:d, :d]
-    # Eight points cannot integrate a warped 20-node brick's gradients exactly; its faces are kept flat here.
-    if kind == "brick-20":
-        mesh = replace(block(kind, (3, 3, 2)), points=block(kind, (3, 3, 2)).points @ (np.eye(3) + 0.3 * gradient))
-    state = run(problem(kind, mesh, affine(mesh, gradient), finite=finite), 0.03)[-1]
-    assert state.plastic_strain.min() > 0.01
-    np.testing.assert_allclose(state.displacement, 0.03 * mesh.points @ gradient.T, atol=1e-10)
-    assert np.ptp(state.stress, axis=(0, 1)).max() < 1e-5
 
 
 @pytest.mark.parametrize("kind", ["brick-20", "brick-8", "plane-stress"])
@@ -159,7 +144,7 @@ def test_a_converged_step_carries_the_load_of_a_tightly_converged_one():
     while loose.drive < 10:
         tight.restore(loose.checkpoint())
         state = loose.advance(10)
-        exact, _ = tight.analysis.balance(tight.body, state.displacement.ravel(), state.drive, 1e-4)
+        exact, _ = tight.analysis.solve_equilibrium(tight.body, state.displacement.ravel(), state.drive, 1e-4)
         np.testing.assert_allclose(state.roller_forces[:, 0], exact.roller_forces[:, 0], rtol=1.5e-3)
 
 

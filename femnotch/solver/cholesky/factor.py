@@ -4,7 +4,7 @@ import numpy as np
 
 from femnotch.arrays import Floats, Integers
 from femnotch.solver.cholesky import fronts, sweeps, tiles
-from femnotch.solver.cholesky.dissection import Tree
+from femnotch.solver.cholesky.dissection import Sparsity, Tree, dissect
 from femnotch.solver.jit.compiled import Team
 
 SOLVES_FOR_A_FACTOR = 80
@@ -89,23 +89,44 @@ def stack_updates(tree: Tree, groups: list[Integers]) -> tuple[Integers, int]:
     return starts, end
 
 
-def factor_size(tree: Tree, threads: int) -> int:
-    """The bytes that a Factor holds: tiles, updates, cell matrices and the tree."""
+def factor_bytes(sparsity: Sparsity, threads: int) -> int:
+    """The memory that a Factor will hold, found without taking it: tiles, updates, the small matrices and the tree."""
+    tree = dissect(sparsity)
     shares, stages = schedule(tree, threads)
     updates = stack_updates(tree, [*shares, np.sort(np.concatenate([np.zeros(0, int), *stages]))])[1]
     panels = threads * np.max(np.diff(tree.row_starts) * tree.pivots)
-    singles = updates + panels + tree.cell_rows.size * tree.cell_rows.shape[1]
+    singles = updates + panels + tree.matrix_starts[-1]
     return int(ENTRY_BYTES * tiles.entries(tree).sum() + 4 * singles + sum(array.nbytes for array in tree))
 
 
 class Factor:
-    """Factorised in single precision and stored in 8 or 16 bits, to precondition; or, if `exact`, all in double."""
+    """Fill `matrices`, one array for each of the sparsity's, then `factorise`, then `solve` as often as wanted.
 
-    def __init__(self, tree: Tree, team: Team, exact: bool = False) -> None:
-        self.tree, self.team, self.exact = tree, team, exact
+    It is computed in single precision and stored in 8 or 16 bits, to precondition; or, once `exact`, all in double.
+    `price` is the cost of a factorisation in solves. It is counted, not timed, so that a run can be repeated exactly.
+    """
+
+    def __init__(self, sparsity: Sparsity, team: Team) -> None:
+        self.tree = tree = dissect(sparsity)
+        self.team, self.cliques = team, [*sparsity.elements, *sparsity.terms]
         self.shares, stages = schedule(tree, team.size)
         self.top = np.sort(np.concatenate([np.zeros(0, int), *stages]))
         self.routes = routes(tree, self.shares, stages)
+        factorising, solving = (times.sum() for times in nanoseconds(tree))
+        entries = sum(array.size * array.shape[1] for array in sparsity.elements)
+        size = sum(array.size for array in sparsity.elements)
+        # More threads speed a factorisation more than a solve, which waits for memory.
+        self.price = (factorising + 2 * entries) / (solving + 4 * size + 1e5 * team.size) / team.size**0.25
+        self._allocate(exact=False)
+
+    def set_precision(self, exact: bool) -> None:
+        """Change between the quick and the exact factor. That empties `matrices` and the factor."""
+        if exact != self.exact:
+            del self.work, self.matrices, self.panels
+            self._allocate(exact)
+
+    def _allocate(self, exact: bool) -> None:
+        tree, team, self.exact = self.tree, self.team, exact
         real, size = np.float64 if exact else np.float32, len(tree.unknowns)
         update_starts, update_size = stack_updates(tree, [*self.shares, self.top])
         panel_sizes = np.diff(tree.row_starts) * tree.pivots
@@ -119,7 +140,7 @@ class Factor:
         self.panels = [np.zeros(panel_sizes[group].max(initial=0), real) for group in groups]
         self.halfway, self.owed = np.zeros(size, real), np.zeros((team.size, size), real)
         self.work = fronts.Work(
-            matrices=np.empty((*tree.cell_rows.shape, tree.cell_rows.shape[1]), real),
+            matrices=np.empty(tree.matrix_starts[-1], real),
             scales=np.ones(size, real),
             updates=np.empty(update_size, real),
             update_starts=update_starts,
@@ -127,11 +148,19 @@ class Factor:
             least_pivot=1e-13 if exact else 1e-6,
             triangle=tiles.empty_triangle(tree, self.tile_starts, exact),
         )
+        ends = tree.matrix_starts[np.cumsum([len(array) for array in self.cliques])]
+        self.matrices = [
+            flat.reshape(*array.shape, array.shape[1])
+            for array, flat in zip(self.cliques, np.split(self.work.matrices, ends[:-1]), strict=True)
+        ]
 
-    def factorise(self, diagonal: Floats) -> None:
-        """Factorise the sum of `work.matrices`, whose diagonal over the mesh's unknowns is given."""
+    def factorise(self) -> None:
+        """Factorise the sum of `matrices`."""
         tree, work, team, panel = self.tree, self.work, self.team, self.panels[0]
-        work.scales[:] = 1 / np.sqrt(np.abs(diagonal[tree.unknowns]))
+        unknowns = np.concatenate([array.ravel() for array in self.cliques])
+        entries = np.concatenate([each.diagonal(axis1=1, axis2=2).ravel() for each in self.matrices])
+        diagonal = np.abs(np.bincount(unknowns, entries)[tree.unknowns])
+        work.scales[:] = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1))
         work.triangle.narrow.ends[:] = work.triangle.wide.ends[:] = self.tile_starts[:-1]
         threads = range(team.size)
         team.run(fronts.factorise_fronts, [(tree, work, self.shares[i], self.panels[i], i) for i in threads])

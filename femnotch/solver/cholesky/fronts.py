@@ -19,7 +19,7 @@ NARROW = 32
 
 
 class Work(NamedTuple):
-    matrices: Floats  # of the cells
+    matrices: Floats  # of the cliques, flat
     scales: Floats  # by place; they bring the matrix's diagonal to 1
     updates: Floats
     update_starts: Integers
@@ -43,7 +43,7 @@ def _first_column(size: int, part: int, parts: int) -> int:
 
 @kernel
 def assemble(tree: Tree, work: Work, front: int, panel: Floats, part: int, parts: int) -> None:
-    """Sum a leaf's cells, or a front's children. Threads take columns by turns."""
+    """Sum a leaf's cliques, or a front's children. Threads take columns by turns."""
     m, k, _ = _shape(tree, front)
     r, update = m - k, work.updates[work.update_starts[front] :]
     for j in range(m):
@@ -53,15 +53,16 @@ def assemble(tree: Tree, work: Work, front: int, panel: Floats, part: int, parts
                 column[i] = 0
     if tree.children[front, 0] < 0:
         rows = tree.rows[tree.row_starts[front] :]
-        for cell in tree.cells[tree.cell_ranges[front, 0] : tree.cell_ranges[front, 1]]:
-            local = tree.cell_rows[cell]
+        for clique in tree.cliques[tree.clique_ranges[front, 0] : tree.clique_ranges[front, 1]]:
+            local = tree.clique_rows[tree.clique_starts[clique] : tree.clique_starts[clique + 1]]
             for a, j in enumerate(local):
                 if j >= 0 and (j >> 4) % parts == part:
                     target, at = (panel, j * m) if j < k else (update, (j - k) * r - k)
-                    scale = work.scales[rows[j]]
+                    scale, row = work.scales[rows[j]], tree.matrix_starts[clique] + a * len(local)
                     for b, i in enumerate(local):
                         if i >= j:
-                            target[np.uint64(at + i)] += work.matrices[cell, a, b] * scale * work.scales[rows[i]]
+                            entry = work.matrices[np.uint64(row + b)]
+                            target[np.uint64(at + i)] += entry * scale * work.scales[rows[i]]
         return
     for child in tree.children[front]:
         local = tree.parent_rows[tree.row_starts[child] + tree.pivots[child] : tree.row_starts[child + 1]]

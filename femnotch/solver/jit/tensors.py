@@ -10,7 +10,7 @@ from femnotch.solver.jit.compiled import inline
 
 Tensor: TypeAlias = tuple[float, ...]
 Vector: TypeAlias = tuple[float, float, float]
-# A batch holds one number of this many cells side by side, then the next number, so that loops over it vectorise.
+# A batch holds one number of this many elements side by side, then the next number, so that loops over it vectorise.
 BATCH = 32
 
 
@@ -62,6 +62,11 @@ def dot(a: Vector, b: Vector) -> float:
 @inline
 def combine(x: float, a: Vector, y: float, b: Vector) -> Vector:
     return x * a[0] + y * b[0], x * a[1] + y * b[1], x * a[2] + y * b[2]
+
+
+@inline
+def add(a: Tensor, b: Tensor) -> Tensor:
+    return combine(1.0, a[:3], 1.0, b[:3]) + combine(1.0, a[3:6], 1.0, b[3:6]) + combine(1.0, a[6:], 1.0, b[6:])
 
 
 @inline

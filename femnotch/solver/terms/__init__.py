@@ -1,1 +1,36 @@
-"""What adds force or stiffness beside the elements."""
+"""What adds force or stiffness beside the elements: contact, a following pressure, a coupling."""
+
+from typing import Protocol
+
+from femnotch.arrays import Floats, Integers
+from femnotch.errors import InputError
+from femnotch.problem import Problem
+from femnotch.solver.terms.contact import Contact
+from femnotch.solver.terms.follower import Follower
+
+
+class Term(Protocol):
+    """Small symmetric matrices on any unknowns, which need not be one element's. Vectors are over all unknowns."""
+
+    # As (matrices, their size): all that it may ever join, at small or finite strain.
+    # A node's along an axis is `node * dimension + axis`.
+    unknowns: Integers
+
+    def add_forces(self, displacement: Floats, drive: float, forces: Floats, loads: Floats) -> float:
+        """Add to the internal `forces`, or to the `loads` that the force factor multiplies.
+
+        Returns the force with which the term itself resists the load parameter, as a driven roller does.
+        """
+
+    def stiffness(self, force_factor: float) -> Floats:
+        """The derivative of forces − force_factor·loads at the latest `add_forces`, as (matrices, size, size)."""
+
+
+def terms_of(problem: Problem) -> list[Term]:
+    fixture = problem.fixture
+    terms: list[Term] = [Contact(problem, roller) for roller in fixture.rollers]
+    if fixture.pressure and problem.mesh.dimension == 2:
+        terms.append(Follower(problem, fixture.pressure))
+    elif fixture.pressure and problem.finite_strain:
+        raise InputError("a pressure follows the wall only in a plane. Leave it out; its forces then keep their way.")
+    return terms + [make(problem) for make in fixture.terms]

@@ -1,4 +1,4 @@
-"""Frictionless contact with rigid rollers, by a penalty integrated over the cells' faces."""
+"""Frictionless contact with rigid rollers, by a penalty integrated over the elements' faces."""
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
@@ -8,7 +8,7 @@ from femnotch.elements import Block
 from femnotch.errors import InputError
 from femnotch.faces import outer_faces
 from femnotch.problem import Problem, Roller
-from femnotch.solver.cholesky.dissection import cell_unknowns
+from femnotch.solver.unknowns import unknowns_of
 
 # Pressure for each overlap, in E/R. The overlap is then about R/1000, and is taken off the reported travel.
 STIFFNESS = 20.0
@@ -21,60 +21,69 @@ GRAZE = 2e-3
 
 
 class Contact:
-    """One roller. After `press`: the force on it, its mean overlap, and the matrices of the cells that it touches."""
+    """One roller. After `add_forces`: the force that it puts on the body, and its mean overlap."""
 
     def __init__(self, problem: Problem, roller: Roller) -> None:
-        mesh, d = problem.mesh, problem.mesh.dimension
-        self.roller, self.finite = roller, problem.finite_strain
-        self.stiffness = STIFFNESS * problem.materials[0].youngs_modulus / roller.radius
-        faces = outer_faces(mesh).within(mesh.nodes(roller.node_set)).by_type(mesh)
-        if not faces:
+        mesh = problem.mesh
+        self.roller, self.finite_strain = roller, problem.finite_strain
+        self.penalty = STIFFNESS * problem.materials[0].youngs_modulus / roller.radius
+        faces = outer_faces(mesh).within(mesh.nodes(roller.node_set))
+        if not faces.elements.size:
             raise InputError(f"the set {roller.node_set} holds no whole face for its roller to touch.")
-        self.all_cells = np.concatenate([block.elements for block, _ in faces])
-        self.nodes = mesh.cells[self.all_cells]
-        rules = [_face_rules(block, face) for block, face in faces]
-        self.shapes, self.areas = (np.concatenate(parts) for parts in zip(*rules, strict=True))
-        self.areas *= problem.thickness if d == 2 else 1
-        self.places = self.shapes @ mesh.points[self.nodes][..., :2] - roller.centre
+        rules = [_on_face_nodes(block, face, faces.nodes.shape[1]) for block, face in faces.by_type(mesh)]
+        nodes, self.shapes, self.areas = (np.concatenate(parts) for parts in zip(*rules, strict=True))
+        if mesh.dimension == 2:
+            self.areas *= problem.thickness
+        # Along x and y; a roller does not push along its own axis.
+        self.unknowns = unknowns_of(nodes, mesh.dimension)[:, : 2 * nodes.shape[1]]
+        self.places = self.shapes @ mesh.points[nodes, :2] - roller.centre
         towards = self.places.reshape(-1, 2)[np.linalg.norm(self.places, axis=2).argmin()]
         self.first_normal = np.eye(2)[np.abs(towards).argmax()] * np.sign(towards)
         # Such a clearance is not real, and would let a lightly loaded body float.
         nearest = float(np.linalg.norm(self.places, axis=2).min())
         self.radius = nearest if 0 < nearest / roller.radius - 1 < GRAZE else roller.radius
-        self.press(np.zeros(mesh.dofs), 0.0, np.zeros(mesh.dofs))
 
-    def press(self, displacement: Floats, drive: float, forces: Floats) -> None:
-        """Add the contact's part of the internal forces."""
-        d, radius = 3 if self.nodes.shape[1] == 20 else 2, self.radius
-        moved = self.shapes @ displacement.reshape(-1, d)[self.nodes, :2] - drive * np.array(self.roller.rate)
-        distance = np.linalg.norm(self.places + moved * self.finite, axis=2)
-        if self.finite:
-            normals, overlap = (self.places + moved) / distance[..., None], radius - distance
+    def add_forces(self, displacement: Floats, drive: float, forces: Floats, loads: Floats) -> float:
+        nodal = displacement[self.unknowns].reshape(len(self.unknowns), 2, -1).swapaxes(1, 2)
+        moved = self.shapes @ nodal - drive * np.array(self.roller.rate)
+        if self.finite_strain:
+            distance = np.linalg.norm(self.places + moved, axis=2)
+            normals, overlap = (self.places + moved) / distance[..., None], self.radius - distance
         else:
-            normals, overlap = np.broadcast_to(self.first_normal, moved.shape), radius - distance
-            overlap = overlap - moved @ self.first_normal
+            distance = np.linalg.norm(self.places, axis=2)
+            normals = np.broadcast_to(self.first_normal, moved.shape)
+            overlap = self.radius - distance - moved @ self.first_normal
         on = (overlap > 0).any(axis=1)
         normals, overlap, shapes = normals[on], np.maximum(overlap[on], 0), self.shapes[on]
-        ramp = np.minimum(overlap / (ONSET * radius), 1)
-        push = self.stiffness * self.areas[on] * ramp * (overlap - ramp * ONSET * radius / 2)
+        onset, size = ONSET * self.radius, self.unknowns.shape[1]
+        share = np.minimum(overlap / onset, 1)
+        spring = self.penalty * self.areas[on] * share
+        push = spring * (overlap - share * onset / 2)
 
         def along(direction: Floats) -> Floats:
-            rows = np.zeros((*shapes.shape[:2], d, shapes.shape[2]))
-            rows[:, :, :2] = direction[..., None] * shapes[:, :, None]
-            return rows.reshape(*shapes.shape[:2], d * shapes.shape[2])
+            return (direction[..., None] * shapes[:, :, None]).reshape(*shapes.shape[:2], size)
 
-        normal, sliding = along(normals), along(normals[..., ::-1] * (1, -1))
-        self.cells = self.all_cells[on]
-        self.unknowns = cell_unknowns(self.nodes, d)[on]
-        self.matrices = normal.swapaxes(1, 2) @ ((self.stiffness * self.areas[on] * ramp)[..., None] * normal)
-        if self.finite:
-            self.matrices -= sliding.swapaxes(1, 2) @ ((push / distance[on])[..., None] * sliding)
-        np.subtract.at(forces, self.unknowns, (push[:, None] @ normal)[:, 0])
+        normal = along(normals)
+        self.matrices = np.zeros((len(on), size, size))
+        self.matrices[on] = normal.swapaxes(1, 2) @ (spring[..., None] * normal)
+        if self.finite_strain:
+            sliding = along(normals[..., ::-1] * (1, -1))
+            self.matrices[on] -= sliding.swapaxes(1, 2) @ ((push / distance[on])[..., None] * sliding)
+        np.subtract.at(forces, self.unknowns[on], (push[:, None] @ normal)[:, 0])
         self.force = np.einsum("fp,fpi->i", push, normals)
         self.overlap = float((push * overlap).sum() / (push.sum() or 1))
+        return float(self.force @ self.roller.rate)
 
-    def multiply(self, vector: Floats, product: Floats) -> None:
-        np.add.at(product, self.unknowns.ravel(), (self.matrices @ vector[self.unknowns][..., None]).ravel())
+    def stiffness(self, force_factor: float) -> Floats:
+        return self.matrices
+
+
+def _on_face_nodes(block: Block, face: int, width: int) -> tuple[Integers, Floats, Floats]:
+    """`width` nodes of each element's face, their shape functions and the areas. A repeated node's functions are 0."""
+    shapes, areas = _face_rules(block, face)
+    own = np.unique(block.element_type.faces[face])
+    nodes = np.pad(block.cells[:, own], ((0, 0), (0, width - len(own))), "edge")
+    return nodes, np.pad(shapes[..., own], ((0, 0), (0, 0), (0, width - len(own)))), areas
 
 
 def _face_rules(block: Block, face: int) -> tuple[Floats, Floats]:

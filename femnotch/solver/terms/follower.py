@@ -5,10 +5,7 @@ import numpy as np
 from femnotch.arrays import Floats
 from femnotch.faces import outer_faces
 from femnotch.problem import Pressure, Problem
-from femnotch.solver.cholesky.dissection import cell_unknowns
-
-# ∫ Ni·dNj along an edge whose nodes are (start, end, middle).
-EDGE_SLOPES = np.array([[-3, -1, 4], [1, 3, -4], [-4, 4, 0]]) / 6
+from femnotch.solver.unknowns import unknowns_of
 
 
 class Follower:
@@ -19,23 +16,20 @@ class Follower:
     """
 
     def __init__(self, problem: Problem, pressure: Pressure) -> None:
-        mesh = problem.mesh
-        wet = outer_faces(mesh).within(mesh.nodes(pressure.node_set))
-        self.cells, edges = wet.elements, mesh.element_type.faces[wet.numbers]
-        self.unknowns = cell_unknowns(mesh.cells[self.cells], 2)
-        turning = np.zeros((len(edges), 8, 8))
-        turning[np.arange(len(edges))[:, None, None], edges[:, :, None], edges[:, None]] = EDGE_SLOPES - EDGE_SLOPES.T
-        self.unit = pressure.rate * problem.thickness / 2 * np.kron([[0, -1], [1, 0]], turning)
-        self.matrices = 0 * self.unit
+        mesh, kind = problem.mesh, problem.mesh.element_type
+        self.unknowns = unknowns_of(outer_faces(mesh).within(mesh.nodes(pressure.node_set)).nodes, 2)
+        local, weights, axes = kind.face_quadrature(0, 2 * kind.order)
+        values, slopes = (array[:, kind.faces[0]] for array in kind.shape_functions(local))
+        # ∫ Ni·dNj along an edge.
+        products = (weights * values.T) @ (slopes @ axes[:, 0])
+        unit = pressure.rate * problem.thickness / 2 * np.kron([[0, -1], [1, 0]], products - products.T)
+        if not problem.finite_strain:
+            unit[:] = 0
+        self.unit = np.broadcast_to(unit, (len(self.unknowns), *unit.shape))
 
-    def added(self, displacement: Floats) -> Floats:
-        """To the forces, for a factor of 1."""
-        parts = self.unit @ displacement[self.unknowns][..., None]
-        return np.bincount(self.unknowns.ravel(), parts.ravel(), displacement.size).astype(float)
+    def add_forces(self, displacement: Floats, drive: float, forces: Floats, loads: Floats) -> float:
+        np.add.at(loads, self.unknowns, (self.unit @ displacement[self.unknowns][..., None])[..., 0])
+        return 0.0
 
-    def scale(self, factor: float) -> None:
-        """Set the load's part of the tangent."""
-        self.matrices = -factor * self.unit
-
-    def multiply(self, vector: Floats, product: Floats) -> None:
-        np.add.at(product, self.unknowns.ravel(), (self.matrices @ vector[self.unknowns][..., None]).ravel())
+    def stiffness(self, force_factor: float) -> Floats:
+        return -force_factor * self.unit

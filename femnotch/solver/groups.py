@@ -1,0 +1,162 @@
+"""The elements of one type and one law: their arrays, and the kernel calls on them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from femnotch.arrays import Floats, Integers
+from femnotch.elements import Block
+from femnotch.elements.table import in_stress_state
+from femnotch.errors import InputError
+from femnotch.materials import Material
+from femnotch.problem import Problem
+from femnotch.solver.dilatation import MeanDilatation
+from femnotch.solver.jit.compiled import Team
+from femnotch.solver.jit.tensors import BATCH
+from femnotch.solver.kernels import batches, forces, tangent
+from femnotch.solver.kernels.stresses import OUTPUT_SIZE
+from femnotch.solver.laws import LAWS, law_of
+from femnotch.solver.laws.law import Law
+
+_NOTHING = np.zeros(0)
+
+
+class Extremes(NamedTuple):
+    """Over some elements at a trial. Both sizes are infinite if an element is inverted."""
+
+    stress: float  # the largest size of a principal stress
+    flow: float  # the largest change of plastic strain
+    inverted: int | None  # the mesh's element
+
+
+def element_groups(problem: Problem, team: Team) -> list["ElementGroup"]:
+    groups = []
+    numbers = np.array([LAWS.index(law_of(material)) for material in problem.materials])
+    for index, block in enumerate(problem.mesh.blocks):
+        _check_volumes(block)
+        own = numbers[problem.material_indexes[block.elements]]
+        groups += [ElementGroup(problem, index, np.flatnonzero(own == law), team) for law in np.unique(own)]
+    return groups
+
+
+class ElementGroup:
+    """The elements at `places` in the mesh's block `block_index`. Vectors are flat, over all the unknowns."""
+
+    def __init__(self, problem: Problem, block_index: int, places: Integers, team: Team) -> None:
+        whole = problem.mesh.blocks[block_index]
+        self.block = block = whole if len(places) == len(whole.cells) else whole.part(places)
+        self.block_index, self.places, self.team = block_index, places, team
+        kind = in_stress_state(block.element_type, "plane-stress") if problem.plane_stress else block.element_type
+        used, own = np.unique(problem.material_indexes[block.elements], return_inverse=True)
+        materials = [problem.materials[index] for index in used]
+        self.law = law_of(materials[0])
+        self.expansion = np.array([material.thermal_expansion or 0.0 for material in materials])[own]
+        self.dilatation = MeanDilatation(block, problem.finite_strain) if kind.f_bar else None
+
+        self.values, slopes = kind.shape_functions(kind.quadrature[0])
+        inverse, volumes = block.mapping
+        self.volumes = volumes * problem.thickness if kind.dimension == 2 else volumes
+        self.areas = np.einsum("cpn,cp->cn", np.linalg.norm(slopes @ inverse, axis=3), self.volumes)
+        missing = 3 - kind.dimension
+        inverse = np.pad(inverse, ((0, 0), (0, 0), (0, missing), (0, missing))).reshape(*volumes.shape, 9)
+
+        batch_count = -(-len(places) // BATCH)
+        self.shares = team.shares(batch_count)
+        history_size = batches.STATE_VARIABLES + len(self.law.state_variables)
+        self.history = np.zeros((batch_count, kind.point_count, history_size, BATCH))
+        self.history[:, :, batches.VOLUME_RATIO] = 1
+        if problem.finite_strain:
+            self.history[:, :, batches.INELASTIC : batches.INELASTIC + 9 : 4] = 1
+        self.arrays = forces.Elements(
+            cells=np.ascontiguousarray(block.cells, np.int64),
+            dimension=kind.dimension,
+            gradients=np.pad(slopes, ((0, 0), (0, 0), (0, missing))).swapaxes(1, 2).reshape(-1, kind.node_count),
+            geometry=batches.batched(np.dstack([inverse, self.volumes])),
+            finite_strain=bool(problem.finite_strain),
+            plane_stress=kind.stress_state == "plane-stress",
+            law=LAWS.index(self.law),
+            parameters=_parameter_table(self.law, materials),
+            materials=np.pad(own.astype(np.int64), (0, -len(own) % BATCH)),
+            history_size=history_size,
+            history=self.history.reshape(-1),
+            tangents=np.zeros(batch_count * kind.point_count * batches.TANGENT_SIZE * BATCH),
+        )
+
+    def add_forces(
+        self, displacement: Floats, heating: Floats | None, damping: float, sums: Floats, output: Floats = _NOTHING
+    ) -> Extremes:
+        """Add the internal forces to `sums`, which has a row for each thread, and set the tangents.
+
+        `heating` is each node's rise of temperature. Given an `output`, fill it and commit the history.
+        """
+        strain, lanes = _NOTHING, len(self.arrays.materials)
+        if self.dilatation:
+            strain = np.pad(self.dilatation.strain(displacement), (0, lanes - len(self.places)))
+        extras = forces.Extras(self._thermal_strain(heating), strain, np.zeros((len(strain), 2)), output.reshape(-1))
+        calls = [
+            (first, last, own, displacement, self.arrays, extras, damping)
+            for (first, last), own in zip(self.shares, sums, strict=True)
+        ]
+        stresses, flows, places = zip(*self.team.run(forces.internal_forces, calls), strict=True)
+        if self.dilatation:
+            self.dilatation.add_forces(extras.pressure_sums, sums[0])
+        inverted = int(self.block.elements[max(places)]) if max(places) >= 0 else None
+        return Extremes(max(stresses), max(flows), inverted)
+
+    def commit(self, displacement: Floats, heating: Floats | None) -> Floats:
+        """Let later trials start from this displacement's history. Returns the output (elements, points, numbers)."""
+        output = np.empty((*self.volumes.shape, OUTPUT_SIZE))
+        self.add_forces(displacement, heating, 0.0, np.zeros((self.team.size, displacement.size)), output)
+        return output
+
+    def from_history(self, column: int) -> Floats:
+        """One number of the history, as (elements, points)."""
+        values = np.array(self.history[:, :, column].swapaxes(1, 2), order="C")
+        return values.reshape(-1, values.shape[2])[: len(self.places)]
+
+    def add_product(self, vector: Floats, sums: Floats) -> None:
+        """Add the tangent times a vector to `sums`, which has a row for each thread."""
+        arrays = self.arrays
+        calls = [
+            (first, last, own, vector, arrays.cells, arrays.dimension, arrays.gradients, arrays.tangents)
+            for (first, last), own in zip(self.shares, sums, strict=True)
+        ]
+        self.team.run(tangent.tangent_product, calls)
+        if self.dilatation:
+            self.dilatation.add_product(vector, sums[0])
+
+    def fill_matrices(self, matrices: Floats) -> None:
+        """Write the elements' tangent matrices, among those of their whole block."""
+        arrays = self.arrays
+        calls = [
+            (first, last, matrices, self.places, arrays.dimension, arrays.gradients, arrays.tangents)
+            for first, last in self.team.shares(len(self.places))
+        ]
+        self.team.run(tangent.element_matrices, calls)
+        if self.dilatation:
+            matrices[self.places] += self.dilatation.matrices()
+
+    def _thermal_strain(self, heating: Floats | None) -> Floats:
+        if heating is None:
+            return _NOTHING
+        at_points = heating[self.block.cells] @ self.values.T
+        if self.dilatation:
+            # With one change of volume, a thermal strain that varied would only make the pressure swing.
+            at_points[:] = np.average(at_points, axis=1, weights=self.volumes, keepdims=True)
+        return batches.batched((self.expansion[:, None] * at_points)[..., None])
+
+
+def _parameter_table(law: Law, materials: list[Material]) -> Floats:
+    rows = []
+    for material in materials:
+        modulus, ratio = material.youngs_modulus, material.poisson_ratio
+        rows.append(np.append([modulus / (3 - 6 * ratio), modulus / (2 + 2 * ratio)], law.parameters(material)))
+    width = max(map(len, rows))
+    return np.array([np.pad(row, (0, width - len(row))) for row in rows])
+
+
+def _check_volumes(block: Block) -> None:
+    least = block.mapping[1].min(axis=1)
+    if not np.all(least > 0):
+        element = block.elements[np.argmin(least)] + 1
+        raise InputError(f"element {element} is inverted (its Jacobian is not above 0). Check its node order.")

@@ -1,0 +1,141 @@
+"""One suite over every row of ELEMENT_TYPES and every law of LAWS."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import skfem
+from scipy.linalg import expm
+from scipy.spatial.transform import Rotation
+from skfem.helpers import ddot, div, dot, grad
+from skfem.models.elasticity import linear_elasticity
+
+from femnotch.elements import ELEMENT_TYPES
+from femnotch.problem import Constraint, Fixture, Force, Problem
+from femnotch.solver.analysis import Analysis
+from femnotch.solver.body import Body
+from femnotch.solver.jit.compiled import Team
+from femnotch.solver.laws import LAWS, law_of
+from tests.solver import closed_forms
+from tests.solver.blocks import MODULUS, affine, assembled, box
+from tests.solver.closed_forms import BULK, EXAMPLES, SHEAR
+
+pytestmark = [
+    pytest.mark.parametrize("kind", ELEMENT_TYPES, ids=lambda kind: kind.name),
+    pytest.mark.parametrize("law", [law.name for law in LAWS]),
+]
+both_kinematics = pytest.mark.parametrize("finite", [True, False], ids=["finite", "small"])
+GRADIENT = np.array([[1.0, 0.6, -0.3], [0.1, -0.7, 0.4], [0.2, 0.5, -0.28]])
+
+
+def problem(mesh, law, finite, constraints=(), forces=()):
+    material = EXAMPLES[law].material
+    assert law_of(material).name == law
+    return Problem(mesh, Fixture(tuple(constraints), tuple(forces)), (material,), finite)
+
+
+def in_one_increment(case, guess):
+    analysis = Analysis(case)
+    body = Body(case, analysis.team)
+    return analysis.commit(body, analysis.solve_equilibrium(body, guess.ravel(), 1.0, 1e-9)[0])
+
+
+def our_unknowns(mesh):
+    """The unknown at each degree of freedom of scikit-fem's vector basis."""
+    return mesh.field_to_skfem(np.arange(mesh.dofs).reshape(mesh.points.shape))[1].astype(int)
+
+
+@both_kinematics
+def test_a_distorted_patch_holds_a_uniform_stress(kind, law, finite):
+    d = kind.dimension
+    mesh = box(kind, 3, distortion=0.25)
+    if kind.name == "C3D20R":
+        # Eight points cannot integrate a warped 20-node brick's gradients exactly; its faces are kept flat here.
+        mesh = replace(flat := box(kind, 3), points=flat.points @ (np.eye(3) + 0.3 * GRADIENT))
+    strain = 0.015 * (GRADIENT + GRADIENT.T)[:d, :d]
+    gradient = expm(strain) - np.eye(d) if finite else 0.03 * GRADIENT[:d, :d]
+    exact = mesh.points @ gradient.T
+    state = in_one_increment(problem(mesh, law, finite, affine(mesh, gradient)), 0.98 * exact)
+
+    np.testing.assert_allclose(state.displacement, exact, atol=1e-10)
+    kirchhoff = state.stress * state.volume_ratio[..., None, None]
+    expected = closed_forms.stress(law, strain, kind.stress_state)
+    np.testing.assert_allclose(kirchhoff, np.broadcast_to(expected, kirchhoff.shape), atol=1e-4)
+
+
+def test_the_first_stiffness_is_scikit_fems_own(kind, law):
+    mesh = box(kind, distortion=0.2)
+    basis = skfem.Basis(mesh.to_skfem(), skfem.ElementVector(kind.element), intorder=kind.quadrature_order)
+    lame = BULK - 2 * SHEAR / 3
+    if kind.stress_state == "plane-stress":
+        lame = 2 * lame * SHEAR / (lame + 2 * SHEAR)
+    expected = linear_elasticity(lame - (BULK if kind.f_bar else 0), SHEAR).assemble(basis).toarray()
+    if kind.f_bar:
+        constant = basis.with_element(skfem.ElementHex0() if kind.dimension == 3 else skfem.ElementQuad0())
+        dilatation = skfem.BilinearForm(lambda u, q, _: div(u) * q).assemble(basis, constant).toarray()
+        expected += BULK * dilatation.T / basis.dx.sum(axis=1) @ dilatation
+
+    body, ours = Body(problem(mesh, law, finite=False), Team(2)), our_unknowns(mesh)
+    displacement = 1e-9 * np.random.default_rng(0).normal(size=mesh.dofs)
+    forces = body.evaluate(displacement, 0.0).reactions.ravel()
+    np.testing.assert_allclose(assembled(body)[np.ix_(ours, ours)], expected, atol=1e-12 * MODULUS)
+    np.testing.assert_allclose(forces[ours], expected @ displacement[ours], atol=1e-20 * MODULUS)
+
+
+@both_kinematics
+def test_the_tangent_is_the_derivative_of_the_forces(kind, law, finite):
+    mesh, random = box(kind, distortion=0.2), np.random.default_rng(2)
+    body = Body(problem(mesh, law, finite), Team(1))
+    first, second, direction = 0.01 * random.normal(size=(3, mesh.dofs))
+    flow = body.commit(body.evaluate(first, 0.0)).plastic_strain.max()
+    ahead, behind = (body.evaluate(second + step * direction, 0.0).reactions.ravel() for step in (1e-6, -1e-6))
+    assert (min(flow, body.evaluate(second, 0.0).largest_flow) > 0.01) == (law != "elastic")
+    difference, matrix = (ahead - behind) / 2e-6, assembled(body)
+    np.testing.assert_allclose(body.multiply(direction), difference, atol=1e-7 * np.abs(difference).max())
+    np.testing.assert_allclose(matrix @ direction, difference, atol=1e-7 * np.abs(difference).max())
+    np.testing.assert_allclose(matrix, matrix.T, atol=1e-11 * MODULUS)
+
+
+def test_a_rigid_rotation_turns_the_stress_and_adds_no_flow(kind, law):
+    mesh = box(kind, distortion=0.2)
+    d, body = mesh.dimension, Body(problem(mesh, law, finite=True), Team(1))
+    moved = 0.005 * np.random.default_rng(3).normal(size=mesh.points.shape)
+    # The yield surface takes det F from the last increment, so let that settle.
+    for _ in range(12):
+        before = body.commit(body.evaluate(moved.ravel(), 0.0))
+    turn = Rotation.from_rotvec([0.7 * (d - 2), -0.4 * (d - 2), 1.1]).as_matrix()
+    after = body.commit(body.evaluate(((mesh.points + moved) @ turn[:d, :d].T - mesh.points).ravel(), 0.0))
+    assert (before.plastic_strain.max() > 0.005) == (law != "elastic")
+    np.testing.assert_allclose(after.stress, turn @ before.stress @ turn.T, atol=1e-7)
+    np.testing.assert_allclose(after.plastic_strain, before.plastic_strain, atol=1e-12)
+
+
+def test_the_error_falls_at_the_rate_of_theory(kind, law):
+    """A manufactured solution, well past yield: the L2 error of the displacement goes as h^(order + 1)."""
+    d = kind.dimension
+    mean, waves = 0.01 * GRADIENT[:d, :d], np.array([[2.0, 1.0, -1.5], [-1.0, 2.5, 1.0], [1.5, -2.0, 2.0]])[:d, :d]
+
+    def exact(x):
+        return np.einsum("ij,j...->i...", mean, x) + 1e-3 * np.sin(np.einsum("ij,j...->i...", waves, x))
+
+    def exact_stress(x):
+        gradient = mean + 1e-3 * np.cos(np.einsum("ij,j...->...i", waves, x))[..., None] * waves
+        stress = closed_forms.stress(law, (gradient + gradient.swapaxes(-1, -2)) / 2, kind.stress_state)
+        return np.moveaxis(stress[..., :d, :d], (-2, -1), (0, 1))
+
+    def error(count):
+        mesh = box(kind, count)
+        mesh.node_sets["ALL"], ours = np.arange(len(mesh.points)), our_unknowns(mesh)
+        basis = skfem.Basis(mesh.to_skfem(), skfem.ElementVector(kind.element), intorder=5)
+        places, loads = np.array(basis.global_coordinates()), np.zeros(mesh.dofs)
+        loads[ours] = skfem.LinearForm(lambda v, w: ddot(w.stress, grad(v))).assemble(
+            basis, stress=exact_stress(places)
+        )
+        nodal = exact(mesh.points.T)
+        held = [Constraint("SKIN", axis, nodal[axis, mesh.nodes("SKIN")]) for axis in range(d)]
+        forces = [Force("ALL", axis, loads[axis::d]) for axis in range(d)]
+        state = in_one_increment(problem(mesh, law, False, held, forces), nodal.T)
+        gap = basis.interpolate(state.displacement.ravel()[ours]) - exact(places)
+        return np.sqrt(np.sum(dot(gap, gap) * basis.dx))
+
+    assert np.log2(error(4) / error(8)) == pytest.approx(kind.order + 1, abs=0.25)
