@@ -84,9 +84,15 @@ class DomainIntegral:
         """The mean over the front, for J's last axis."""
         return j @ self.lengths / self.lengths.sum()
 
-    def middle_weights(self) -> tuple[Booleans, Floats]:
-        """For the mid-plane's mean over the outer half of the reach: which of `cells` count, and q at their nodes."""
-        outer = np.flatnonzero(self.reaches >= self.reaches[-1] / 2)
+    def middle_weights(self, limit: float = np.inf) -> tuple[Booleans, Floats]:
+        """For the mid-plane's mean over the outer half of the reach: which of `cells` count, and q at their nodes.
+
+        Contours that reach farther than `limit`, in mm, are left out.
+        """
+        reaches = self.reaches[self.reaches <= limit]
+        if not reaches.size:
+            raise InputError(f"no contour lies within {limit:.3g} mm of the front. Use smaller elements there.")
+        outer = np.flatnonzero(reaches >= reaches[-1] / 2)
         inside = (self._contours[:, None] < outer).mean(axis=1)
         across = (self._contours[:, None] == outer).mean(axis=1)
         hat = self._hats[[self.middle]].toarray().reshape(self._nodes.shape)
