@@ -24,7 +24,6 @@ from femnotch.cleavage import ProcessZone, WeibullLaw, least_thickness, notch_st
 from femnotch.materials import FlowCurve, Material
 from femnotch.meshing import build_fixture, build_mesh
 from femnotch.problem import Problem
-from femnotch.solver import solve
 from femnotch.specimens import Ct, Pipe, Senb, Tube
 
 STEEL = Material(207_000, 0.3, yield_stress=450, tensile_strength=560, toughness=100, critical_distance=0.1)
@@ -101,8 +100,6 @@ def test_every_public_call_that_takes_numbers_checks_them():
         (lambda: least_thickness([9, 27], [150, 100], 10), "0.1 for 10 %"),
         (lambda: scatter(Case(Senb(50, 25, 25), STEEL, load=2e4), SCATTERS, 1000).acceptable(0.95), "reliability"),
         (lambda: problem("plane-strain", thickness=-9), "thickness is -9"),
-        (lambda: list(solve(problem("plane-strain"), [0.02, 0.01])), "never unloaded"),
-        (lambda: list(solve(problem("plane-strain"), -0.01)), "below zero is passed over"),
         (lambda: WeibullLaw(0.1, 2000), "m is 0.1"),
         (lambda: apparent_toughness(-50, 1, 0.1), "toughness is -50"),
         (lambda: assess(Case(Senb(50, 25, 25), STEEL, load=20)), "a bare number is in N"),

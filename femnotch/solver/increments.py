@@ -1,13 +1,12 @@
 """Following one load step: automatic increments under error control, with cut-back."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from femnotch.arrays import Floats
-from femnotch.errors import warn
 from femnotch.problem import Problem
 from femnotch.solver.analysis import ELASTIC_TOLERANCE, Analysis, yield_times
 from femnotch.solver.body import Body
@@ -205,16 +204,3 @@ class Stepper:
             gaps[1 - side] *= max(1 - gap / gaps[side], 0.5)
             gaps[side], (low, high) = gap, (low, trial) if side else (trial, high)
         raise NotConverged(f"no increment lands on {level.value:g}")
-
-
-def solve(problem: Problem, stops: Iterable[float], threads: int | None = None) -> Iterator[State]:
-    """Converged states from zero drive to the last of `stops`, landing on each. May raise NotConverged on the way."""
-    drives = np.atleast_1d(np.array(list(stops) if isinstance(stops, Iterable) else stops, float))
-    if not np.all(drives >= 0):
-        warn("A stop below zero is passed over. To load the other way, give the fixture's rates the other sign.")
-    if np.any(np.diff(drives) < 0):
-        warn("The stops do not rise. They are sorted, so the body is loaded to the highest and never unloaded.")
-    stepper = Stepper(Analysis(problem, threads), Control())
-    for stop in sorted(drives.tolist()):
-        while stepper.drive < stop:
-            yield stepper.advance(stop)

@@ -12,6 +12,7 @@ from skfem.models.elasticity import linear_elasticity
 
 from femnotch.elements import ELEMENT_TYPES
 from femnotch.problem import Constraint, Fixture, Force, Problem
+from femnotch.solver import solve
 from femnotch.solver.analysis import Analysis
 from femnotch.solver.body import Body
 from femnotch.solver.jit.compiled import Team
@@ -139,3 +140,28 @@ def test_the_error_falls_at_the_rate_of_theory(kind, law):
         return np.sqrt(np.sum(dot(gap, gap) * basis.dx))
 
     assert np.log2(error(4) / error(8)) == pytest.approx(kind.order + 1, abs=0.25)
+
+
+@pytest.mark.filterwarnings("ignore:.*nonlinear elasticity")
+def test_shear_that_is_reversed_follows_the_closed_form(kind, law):
+    """Forward to γ = 0.02, back to −0.01. A law that keeps its strain unloads elastically and hardens all round."""
+    mesh = box(kind, 2 if kind.name != "C3D20R" else 1, distortion=0.2)
+    shear = np.zeros((kind.dimension, kind.dimension))
+    shear[0, 1] = 1
+    states = list(solve(problem(mesh, law, False, affine(mesh, shear)), [0.02, 0.017, -0.01]))
+
+    def loading(strain):
+        return np.sign(strain) * closed_forms.von_mises(law, abs(strain) / np.sqrt(3)) / np.sqrt(3)
+
+    def reversal(strain):
+        if not law_of(EXAMPLES[law].material).keeps_strain:
+            return loading(strain)
+        peak = loading(0.02)
+        # Once it has yielded again, it carries on along the first curve, mirrored.
+        beyond = 0.02 - 2 * peak / SHEAR - strain
+        return peak - SHEAR * (0.02 - strain) if beyond < 0 else -loading(0.02 + beyond)
+
+    assert {(1, 0.02), (2, 0.017), (2, -0.01)} <= {(state.load_step, state.drive) for state in states}
+    for state in states:
+        expected = loading(state.drive) if state.load_step == 1 else reversal(state.drive)
+        np.testing.assert_allclose(state.stress[..., 0, 1], expected, atol=1e-3 * loading(0.02))
