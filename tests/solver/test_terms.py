@@ -68,9 +68,11 @@ def test_a_roller_pushes_on_every_element_type_as_its_penalty_says(kind, finite)
     mesh, radius, overlap = box(kind, 3), 2.0, 0.03
     case = Problem(mesh, Fixture((), rollers=(Roller("Y1", (0.5, 1 + radius), radius, (0, -1)),)), (ELASTIC,), finite)
     assert_tangent_is_the_derivative(case, overlap)
-    # On a rigid face the overlap is a parabola, less half the onset.
-    depth = overlap - 5e-4 * radius / 2
-    expected = 20 * MODULUS / radius * 4 / 3 * depth * np.sqrt(2 * radius * depth)
+    # On a face that does not give way, the pressure is the penalty times the overlap, less half the onset.
+    x = np.linspace(-0.5, 0.5, 2001)
+    distance = np.hypot(x, radius - overlap) if finite else np.hypot(x, radius) - overlap
+    pressure = 20 * MODULUS / radius * np.maximum(radius - distance - 5e-4 * radius / 2, 0)
+    expected = np.trapezoid(pressure * (radius - overlap) / distance if finite else pressure, x)
     trial = Body(case, Team(1)).evaluate(np.zeros(mesh.dofs), overlap)
     assert -trial.roller_forces[0, 1] == pytest.approx(expected, rel=0.01)
 

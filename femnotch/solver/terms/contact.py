@@ -89,16 +89,19 @@ def _on_face_nodes(block: Block, face: int, width: int) -> tuple[Integers, Float
 def _face_rules(block: Block, face: int) -> tuple[Floats, Floats]:
     """Shape functions (elements, points, nodes) and areas (elements, points) at the contact points of one face."""
     kind, points = block.element_type, block.points[block.cells]
-    pairs = ROLLING_POINTS // 2
-    rolling = (np.arange(pairs)[:, None] + (leggauss(2)[0] + 1) / 2).ravel() / pairs
     if kind.dimension == 2:
         start, end = kind.nodes[kind.faces[face, :2]]
-        values, slopes = kind.shape_functions(start + rolling[:, None] * (end - start))
+        along, weights = _gauss_rule(ROLLING_POINTS // 2, 2)
+        values, slopes = kind.shape_functions(start + along[:, None] * (end - start))
         lengths = np.linalg.norm(slopes @ (end - start) @ points, axis=2)
-        return np.broadcast_to(values, (len(points), *values.shape)), lengths / ROLLING_POINTS
-    across, weights = leggauss(3)
-    u, v = np.repeat(rolling, 3)[:, None], np.tile((across + 1) / 2, ROLLING_POINTS)[:, None]
-    weights = np.tile(weights / 2, ROLLING_POINTS) / ROLLING_POINTS
+        return np.broadcast_to(values, (len(points), *values.shape)), weights * lengths
+    if len(kind.shape.faces[face]) == 4:
+        (along, weights), (across, across_weights) = _gauss_rule(ROLLING_POINTS // 2, 2), _gauss_rule(1, 3)
+    else:
+        # A triangle has no two sides along the roller, so the same number of points is spread evenly.
+        (along, weights), (across, across_weights) = _gauss_rule(ROLLING_POINTS // 4, 2), _gauss_rule(3, 2)
+    u, v = np.repeat(along, len(across))[:, None], np.tile(across, len(along))[:, None]
+    weights = np.outer(weights, across_weights).ravel()
 
     def rule(corners: Integers) -> tuple[Floats, Floats]:
         a, b, c, d = kind.nodes[corners]
@@ -113,3 +116,9 @@ def _face_rules(block: Block, face: int) -> tuple[Floats, Floats]:
     is_turned = np.abs(b - a + c - d) > np.abs(d - a + c - b)
     (values, areas), (turned_values, turned_areas) = rule(corners), rule(corners[[0, 3, 2, 1]])
     return np.where(is_turned[:, None, None], turned_values, values), np.where(is_turned[:, None], turned_areas, areas)
+
+
+def _gauss_rule(parts: int, count: int) -> tuple[Floats, Floats]:
+    """Points and weights on [0, 1], with `count` in each of so many equal parts."""
+    points, weights = leggauss(count)
+    return (np.arange(parts)[:, None] + (points + 1) / 2).ravel() / parts, np.tile(weights / 2, parts) / parts
