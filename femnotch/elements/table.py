@@ -15,11 +15,18 @@ HEXAHEDRON = Shape(
     edges=((1, 2), (2, 3), (3, 4), (4, 1), (5, 6), (6, 7), (7, 8), (8, 5), (1, 5), (2, 6), (3, 7), (4, 8)),
     faces=((1, 2, 3, 4), (5, 8, 7, 6), (1, 5, 6, 2), (2, 6, 7, 3), (3, 7, 8, 4), (4, 8, 5, 1)),
 )
+TETRAHEDRON = Shape(
+    "MeshTet",
+    corners=((-1, -1, -1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)),
+    edges=((1, 2), (2, 3), (3, 1), (1, 4), (2, 4), (3, 4)),
+    faces=((1, 2, 3), (1, 4, 2), (2, 4, 3), (3, 4, 1)),
+)
 
 # A mesh that names no type gets the first that has its dimension and number of nodes.
 ELEMENT_TYPES = (
     ElementType("C3D20R", HEXAHEDRON, 2, "ElementHexS2", 3, "hexahedron20"),
     ElementType("C3D8", HEXAHEDRON, 1, "ElementHex1", 3, "hexahedron", f_bar=True),
+    ElementType("C3D10", TETRAHEDRON, 2, "ElementTetP2", 2, "tetra10"),
     ElementType("CPE8R", QUADRILATERAL, 2, "ElementQuadS2", 3, "quad8", "plane-strain"),
     ElementType("CPS8R", QUADRILATERAL, 2, "ElementQuadS2", 3, "quad8", "plane-stress"),
 )
