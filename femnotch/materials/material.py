@@ -8,7 +8,7 @@ import numpy as np
 
 from femnotch.arguments import checked
 from femnotch.arrays import Values
-from femnotch.errors import InputError, UnitWarning, warn
+from femnotch.errors import InputError, UnitWarning, units_checked, warn
 from femnotch.materials.flow_curve import FlowCurve
 from femnotch.materials.ramberg_osgood import RambergOsgood
 from femnotch.plausible import LARGEST_YIELD_STRAIN
@@ -57,6 +57,7 @@ class Material:
     constraint_exponent: float | None = field(default=None, metadata=_NOT_SOLVED)
     constraint_slope: float | None = field(default=None, metadata=_NOT_SOLVED)
     thermal_expansion: float | None = None
+    plasticity: Literal["incremental", "deformation"] = "incremental"
 
     def __post_init__(self) -> None:
         if isinstance(self.flow_curve, list | tuple | np.ndarray):
@@ -75,6 +76,10 @@ class Material:
             raise InputError("constraint_slope is above zero, but toughness falls as T rises. Give it with its sign.")
         if not np.all(np.greater_equal(self.poisson_ratio, 0) & np.less(self.poisson_ratio, 0.5)):
             raise InputError(f"poisson_ratio is {np.max(self.poisson_ratio):g}. Give one from 0 to below 0.5.")
+        if self.plasticity not in ("incremental", "deformation"):
+            raise InputError(f"plasticity is '{self.plasticity}'. Give 'incremental' or 'deformation'.")
+        if self.plasticity == "deformation" and (self.ramberg_osgood is None or self.yield_stress is None):
+            raise InputError("deformation plasticity needs ramberg_osgood, and yield_stress as its σ0. Give both.")
         self._check_strengths()
         for doubt in self.curve_doubts():
             warn(doubt, UnitWarning)
@@ -115,7 +120,12 @@ class Material:
     def for_solver(self) -> "Material":
         """The material with only what a solve may read."""
         unread: dict[str, Any] = {each.name: each.default for each in fields(self) if each.metadata == _NOT_SOLVED}
-        return replace(self, **unread)
+        if self.plasticity == "deformation" and (law := self.ramberg_osgood):
+            # The table tells the measures where the plastic zone starts.
+            unread["flow_curve"] = law.flow_curve(self.youngs_modulus, float(self.strength("yield")))
+            del unread["ramberg_osgood"]
+        with units_checked():
+            return replace(self, **unread)
 
     def need(self, name: str, purpose: str) -> Any:
         """A property that may have been left out."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from femnotch.materials import FlowCurve, Material
+from femnotch.materials import FlowCurve, Material, RambergOsgood
 from tests.solver.blocks import ELASTIC, MODULUS, RATIO
 
 BULK, SHEAR = MODULUS / (3 - 6 * RATIO), MODULUS / (2 + 2 * RATIO)
@@ -22,6 +22,10 @@ EXAMPLES = {
     "j2": Example(
         Material(MODULUS, RATIO, flow_curve=FlowCurve([0, 0.002, 5], YIELD + HARDENING * np.array([0, 0.002, 5]))),
         lambda stress: np.maximum(stress - YIELD, 0) / HARDENING,
+    ),
+    "Ramberg-Osgood deformation": Example(
+        Material(MODULUS, RATIO, YIELD, ramberg_osgood=RambergOsgood(1.5, 5), plasticity="deformation"),
+        lambda stress: 1.5 * YIELD / MODULUS * (stress / YIELD) ** 5,
     ),
 }
 

@@ -139,7 +139,7 @@ def test_the_error_falls_at_the_rate_of_theory(kind, law):
         gap = basis.interpolate(state.displacement.ravel()[ours]) - exact(places)
         return np.sqrt(np.sum(dot(gap, gap) * basis.dx))
 
-    assert np.log2(error(4) / error(8)) == pytest.approx(kind.order + 1, abs=0.25)
+    assert np.log(error(6) / error(9)) / np.log(9 / 6) == pytest.approx(kind.order + 1, abs=0.25)
 
 
 @pytest.mark.filterwarnings("ignore:.*nonlinear elasticity")

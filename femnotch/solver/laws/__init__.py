@@ -3,10 +3,10 @@
 from femnotch.arrays import Floats, Integers
 from femnotch.materials import Material
 from femnotch.solver.jit.compiled import inline
-from femnotch.solver.laws import elastic, j2
+from femnotch.solver.laws import deformation, elastic, j2
 from femnotch.solver.laws.law import Law
 
-LAWS = (elastic.LAW, j2.LAW)
+LAWS = (elastic.LAW, j2.LAW, deformation.LAW)
 
 
 @inline
@@ -16,6 +16,8 @@ def update(law: int, points: Floats, old: Floats, new: Floats, parameters: Float
         elastic.update(points, old, new, parameters, materials)
     elif law == 1:
         j2.update(points, old, new, parameters, materials)
+    elif law == 2:
+        deformation.update(points, old, new, parameters, materials)
 
 
 def law_of(material: Material) -> Law:
