@@ -11,7 +11,7 @@ from femnotch.errors import InputError, RangeWarning
 
 if TYPE_CHECKING:
     from femnotch.commands import check, example, export, mesh_study, run
-    from femnotch.materials import FlowCurve, Material
+    from femnotch.materials import FlowCurve, Material, RambergOsgood
     from femnotch.scripting import simulate
     from femnotch.specimens import BoundaryLayer, Ct, Pipe, Senb, Sent, Tube
     from femnotch.tensile_command import tensile
@@ -24,6 +24,7 @@ __all__ = [
     "InputError",
     "Material",
     "Pipe",
+    "RambergOsgood",
     "RangeWarning",
     "Senb",
     "Sent",
@@ -39,7 +40,7 @@ __all__ = [
 # These load on first use, so that a script that needs one formula does not wait for the rest.
 _LAZY_NAMES = {
     "femnotch.commands": ("check", "example", "export", "mesh_study", "run"),
-    "femnotch.materials": ("FlowCurve", "Material"),
+    "femnotch.materials": ("FlowCurve", "Material", "RambergOsgood"),
     "femnotch.scripting": ("simulate",),
     "femnotch.specimens": ("BoundaryLayer", "Ct", "Pipe", "Senb", "Sent", "Tube"),
     "femnotch.tensile_command": ("tensile",),

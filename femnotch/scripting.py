@@ -12,13 +12,13 @@ from femnotch.errors import InputError, units_checked, warn
 from femnotch.execution.batches import Batches, Settings
 from femnotch.execution.folder import sole_use
 from femnotch.inputs.models import ModelKeys, plan_model
+from femnotch.inputs.validation import validate
 from femnotch.materials import Material
 from femnotch.meshing import check_meshable
 from femnotch.sections.late_doubts import add_late_doubts
 from femnotch.simulation.plan import ModelPlan, ModelResult
 from femnotch.specimens.base import Specimen
 from femnotch.specimens.kinds import kind_of
-from femnotch.study.schema import validate
 
 
 def simulate(
@@ -43,7 +43,7 @@ def simulate(
 
     Args:
         specimen: such as a `Senb`, in mm.
-        material: in MPa. Without a flow curve it is elastic.
+        material: in MPa. Without a flow curve or a Ramberg-Osgood law it is elastic.
         j, displacement, load, pressure, k, lr: at most one, at which the loading ends, in kJ/m², mm, N, MPa, MPa√m or
             limit loads. `j` is J_ESIS where there is one. With none it ends past the limit load.
         dimension: "3d", "plane-strain" or "plane-stress". By default 3D, but plane strain for a pipe or boundary layer.
@@ -107,6 +107,10 @@ def _plan(specimen: Specimen, material: Material, keys: dict[str, Any]) -> Model
     for name, value in properties.items():
         if np.ndim(value):
             raise InputError(f"{name} must be one number for a model. Make a call for each value.")
+    if material.flow_curve is None and (law := material.ramberg_osgood):
+        curve = law.flow_curve(material.youngs_modulus, material.need("yield_stress", "its Ramberg-Osgood law"))
+        with units_checked():
+            material = dataclasses.replace(material, flow_curve=curve)
     for each in dataclasses.fields(specimen):
         if (value := getattr(specimen, each.name)) != each.default:
             keys = keys | {each.name: value}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
@@ -66,6 +66,8 @@ class MaterialKeys(Section):
     """Whether it yields with a plateau, which makes the Option 1 line discontinuous."""
     ramberg_osgood: RambergOsgoodKeys | None = None
     """A power law, which is also the flow curve if there is no other."""
+    plasticity: Literal["incremental", "deformation"] = "incremental"
+    """How models yield: by J2 flow, or by the deformation theory of `ramberg_osgood`, which EPRI's tables assume."""
     toughness: Toughness | None = None
     """Kmat of a crack."""
     toughness_j: JIntegral | None = None
@@ -97,7 +99,7 @@ class MaterialKeys(Section):
     @classmethod
     def _scatter(cls, value: Any, check: Callable[[Any], Any], info: Any) -> Any:
         single = ("flow_curve", "yield_plateau", "ramberg_osgood", "test_thickness", "notch_tests", "default_strength")
-        plain = info.field_name in (*single, "tensile_test")
+        plain = info.field_name in (*single, "tensile_test", "plasticity")
         return check(value) if plain else number_or_distribution(value, check)
 
 
@@ -136,6 +138,7 @@ def _read_material(keys: MaterialKeys) -> StudyMaterial:
         elif keys.flow_curve:
             curve = read_flow_curve(keys.flow_curve)
     values |= {"flow_curve": curve, "ramberg_osgood": None, "notch_tests": None, "default_strength": None}
+    del values["plasticity"]
     origins = {}
     if files := values.pop("tensile_test"):
         with located("tensile_test"):
@@ -156,6 +159,10 @@ def _read_material(keys: MaterialKeys) -> StudyMaterial:
     if keys.ramberg_osgood:
         with located("ramberg_osgood"):
             material = _with_ramberg_osgood(material, keys.ramberg_osgood)
+    if keys.plasticity == "deformation":
+        if curve:
+            raise InputError("deformation plasticity follows ramberg_osgood, not a flow curve. Remove one of them.")
+        material = replace(material, plasticity="deformation")
     if keys.notch_tests:
         with located("notch_tests"):
             material = _with_notch_tests(material, read_notch_tests(keys.notch_tests, material))

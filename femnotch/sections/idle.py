@@ -24,7 +24,7 @@ _METHODS = {
 }
 # These are read whatever the study asks, or have a chapter of their own.
 _ALWAYS = {"youngs_modulus", "poisson_ratio", "tensile_test", "notch_tests"}
-_OF_MODELS = {"yield_stress", "tensile_strength", "flow_curve", "yield_plateau"}
+_OF_MODELS = {"yield_stress", "tensile_strength", "flow_curve", "yield_plateau", "plasticity"}
 
 
 def warn_of_idle_sections(sections: Sequence[StudySection], planning: Planning, warnings: list[str]) -> None:

@@ -58,7 +58,8 @@ def _path_dependence(model: ModelResult, read: Booleans) -> Iterator[str]:
 def _large_strains(model: ModelResult, read: Booleans) -> Iterator[str]:
     plan, strains = model.plan, model.history["largest_plastic_strain"]
     strain = strains[read].max(initial=0)
-    if (curve := plan.material.flow_curve) and len(curve.true_stress) > 1 and strain > curve.plastic_strain[-1]:
+    curve = plan.material.flow_curve if plan.material.plasticity == "incremental" else None
+    if curve and len(curve.true_stress) > 1 and strain > curve.plastic_strain[-1]:
         reach = "has no bound at a crack's tip, and goes" if plan.is_crack else f"reaches {strain:.3g},"
         yield (
             f"plastic strain {reach} past the flow curve's last row at {curve.plastic_strain[-1]:.3g}. "

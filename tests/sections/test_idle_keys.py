@@ -47,7 +47,7 @@ CHANGES = {
         **{"ramberg_osgood": {"alpha": 2, "n": 6}, "toughness": 70, "toughness_j": 30, "test_thickness": 1},
         **{"critical_distance": 0.2, "inherent_strength": 3000, "notch_tests": "notches.csv"},
         **{"default_strength": {"ratio": 2}, "locus_gamma": 5, "locus_exponent": 1, "proportional_limit": 380},
-        **{"constraint_alpha": 2, "constraint_exponent": 2, "constraint_slope": -0.02},
+        **{"constraint_alpha": 2, "constraint_exponent": 2, "constraint_slope": -0.02, "plasticity": "deformation"},
     },
     AssessmentKeys: {
         **{"geometry": "custom", "material": "other", "model": "none", "volumetric": "none", "model_t_stress": True},

@@ -14,6 +14,7 @@ from femnotch.faces import outer_faces
 from femnotch.files.decks.rollers import contact_cards, roller_set, runs_of_one_type, with_roller_bodies
 from femnotch.files.text import write_text
 from femnotch.files.thinning import thinning_of, with_thickness
+from femnotch.materials import Material
 from femnotch.mesh import Mesh
 from femnotch.problem import Pressure, Problem
 
@@ -140,24 +141,34 @@ def _material_cards(problem: Problem) -> Iterator[str]:
             yield from _wrapped((np.flatnonzero(chosen) + 1).tolist(), 10)
         elif index:
             return
-        yield from (f"*MATERIAL, NAME={name}", "*ELASTIC")
-        yield f"{_real(material.youngs_modulus)}, {_real(material.poisson_ratio)}"
-        if curve := material.flow_curve:
-            if len(curve.true_stress) > CALCULIX_CURVE_ROWS:
-                warn(
-                    f"the flow curve has {len(curve.true_stress)} rows. CalculiX resamples one of more than "
-                    f"{CALCULIX_CURVE_ROWS} at even strains, which blurs first yield; thin it before you compare."
-                )
-            if np.any(np.diff(curve.true_stress) > 10 * material.youngs_modulus * np.diff(curve.plastic_strain)):
-                warn(
-                    "the flow curve starts so steeply, as a Ramberg-Osgood law does, that CalculiX may not converge. "
-                    "If so, drop the rows below a plastic strain of 0.0004, and give the first that is left strain 0."
-                )
-            yield "*PLASTIC"
-            yield from (f"{_real(s)}, {_real(e)}" for s, e in zip(curve.true_stress, curve.plastic_strain, strict=True))
+        yield f"*MATERIAL, NAME={name}"
+        yield from _law_cards(material)
         yield f"*SOLID SECTION, ELSET={element_set}, MATERIAL={name}"
         if problem.mesh.dimension == 2:
             yield _real(problem.thickness)
+
+
+def _law_cards(material: Material) -> Iterator[str]:
+    elastic = f"{_real(material.youngs_modulus)}, {_real(material.poisson_ratio)}"
+    if material.plasticity == "deformation" and (law := material.ramberg_osgood):
+        yield "*DEFORMATION PLASTICITY"
+        yield f"{elastic}, {_real(float(material.strength('yield')))}, {_real(law.n)}, {_real(law.alpha)}"
+        return
+    yield from ("*ELASTIC", elastic)
+    if not (curve := material.flow_curve):
+        return
+    if len(curve.true_stress) > CALCULIX_CURVE_ROWS:
+        warn(
+            f"the flow curve has {len(curve.true_stress)} rows. CalculiX resamples one of more than "
+            f"{CALCULIX_CURVE_ROWS} at even strains, which blurs first yield; thin it before you compare."
+        )
+    if np.any(np.diff(curve.true_stress) > 10 * material.youngs_modulus * np.diff(curve.plastic_strain)):
+        warn(
+            "the flow curve starts so steeply, as a Ramberg-Osgood law does, that CalculiX may not converge. "
+            "If so, drop the rows below a plastic strain of 0.0004, and give the first that is left strain 0."
+        )
+    yield "*PLASTIC"
+    yield from (f"{_real(s)}, {_real(e)}" for s, e in zip(curve.true_stress, curve.plastic_strain, strict=True))
 
 
 def _step_cards(problem: Problem, drive: float, names: dict[str, str], requests: list[str]) -> Iterator[str]:

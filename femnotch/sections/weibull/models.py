@@ -38,7 +38,7 @@ def layers(models: Iterable[ModelPlan]) -> list[tuple[ModelPlan, BoundaryLayer]]
 
 def same_material(one: Material, other: Material) -> bool:
     """Whether two plastic materials agree within the rounding of a deck."""
-    if one.flow_curve is None or other.flow_curve is None:
+    if one.flow_curve is None or other.flow_curve is None or one.plasticity != other.plasticity:
         return False
     strain = np.union1d(one.flow_curve.plastic_strain, other.flow_curve.plastic_strain)
     return bool(
