@@ -10,6 +10,8 @@ from femnotch.mesh import Mesh
 
 # The columns of `FrontCurve.coordinates`, and the rows of its `axes`.
 AHEAD, NORMAL, ALONG = range(3)
+# On unstructured tetrahedra, J at each node scatters by 10 % and T by 100 %. Over this many edges it is 0.5 % and 6 %.
+UNSWEPT_SPAN = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,13 +51,39 @@ class FrontCurve:
         return np.abs(self.coordinates[:, [AHEAD, NORMAL]]).max(axis=1) <= self.tolerance
 
     def stations(self, mesh: Mesh) -> Floats:
-        """The rising arc lengths, in mm, at which results are given: those of the front's corner nodes."""
+        """The rising arc lengths, in mm, at which results are given.
+
+        They are those of the front's corner nodes. Where the mesh is not swept along it, they are those of its middle,
+        its ends, and corner nodes at least `UNSWEPT_SPAN` edges apart.
+        """
         if mesh.dimension == 2:
             return np.zeros(1)
+        corners = self.corner_places(mesh)
+        if self.is_swept(mesh):
+            return corners
+        middle = int(np.abs(corners).argmin())
+        chosen = [
+            np.linspace(middle, end, max(abs(end - middle) // UNSWEPT_SPAN, 1) + 1).round().astype(int)
+            for end in (0, len(corners) - 1)
+        ]
+        stations = corners[np.unique(np.concatenate(chosen))]
+        # The two ends of a closed front's list are neighbours.
+        return stations if self.period is None else stations[1:]
+
+    def corner_places(self, mesh: Mesh) -> Floats:
+        """The rising arc lengths, in mm, of the front's corner nodes."""
         is_corner = np.zeros(len(mesh.points), bool)
         for block in mesh.blocks:
             is_corner[block.cells[:, : block.element_type.corner_count]] = True
         return self.places[self.nodes[is_corner[self.nodes]]]
+
+    def is_swept(self, mesh: Mesh) -> bool:
+        """Whether most elements at the front have an edge on it, as in layers. Most tetrahedra have only a corner."""
+        root = self.on_root()
+        touching = mesh.cells[root[mesh.cells].any(axis=1)]
+        places = np.where(root[touching], self.places[touching], np.nan)
+        has_edge = np.nanmax(places, axis=1) - np.nanmin(places, axis=1) > self.tolerance
+        return mesh.dimension == 2 or bool(has_edge.mean() > 0.75)
 
     def arc_between(self, start: float, ends: Floats) -> Floats:
         """The signed arc length in mm from one place to others. Round a closed front, it is the shorter way."""

@@ -77,7 +77,7 @@ class Front:
         return self.points[:, self.along] - self.middle if self.points.shape[1] == 3 else np.zeros(len(self.points))
 
     def stations(self, mesh: Mesh) -> Floats:
-        """The rising places, in mm, at which results are given: those of the root's corner nodes."""
+        """The rising places, in mm, at which results are given; see `FrontCurve.stations`."""
         return self.curve.stations(mesh)
 
     def axes(self, nodes: Integers) -> Floats:

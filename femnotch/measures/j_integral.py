@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import sparse
 
-from femnotch.arrays import Booleans, Floats
-from femnotch.errors import InputError, warn
+from femnotch.arrays import Booleans, Floats, Integers
+from femnotch.errors import InputError, warn, warn
 from femnotch.measures.contours import grow_contours, notch_end_and_obstacles
-from femnotch.measures.curve import AHEAD, NORMAL, FrontCurve
+from femnotch.measures.curve import AHEAD, NORMAL, UNSWEPT_SPAN, FrontCurve
 from femnotch.measures.front import Front, curve_of
 from femnotch.problem import Problem
 from femnotch.solver import State
@@ -45,6 +45,8 @@ class DomainIntegral:
         self.reaches = self._find_reaches()
 
         self.stations = curve.stations(mesh)
+        if not curve.is_swept(mesh):
+            _check_spans(np.diff(np.searchsorted(curve.corner_places(mesh), self.stations)))
         self.middle = int(np.abs(self.stations).argmin())
         self.lengths = _station_lengths(self.stations, curve.period)
         self._hats = _hats(self.stations, curve.places[self._nodes].ravel(), curve.period)
@@ -144,6 +146,16 @@ def _work_on_flow_curves(problem: Problem, state: State) -> Floats:
             own = problem.material_indexes == index
             work[own] = state.volume_ratio[own] * material.flow_curve.work(state.plastic_strain[own])
     return work
+
+
+def _check_spans(edges: Integers) -> None:
+    """`edges` are the numbers of elements' edges between the stations of a mesh that is not swept."""
+    if not edges.size or edges.min() < UNSWEPT_SPAN:
+        warn(
+            f"the mesh is not swept along the front, which has fewer than {UNSWEPT_SPAN} elements between its middle "
+            "and an end. The mean J holds, but J at a station may be off by 10 %, and T by all its size. Use smaller "
+            "elements along the front."
+        )
 
 
 def _station_lengths(stations: Floats, period: float | None) -> Floats:
