@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from femnotch.arrays import Booleans, Floats, Integers
-from femnotch.errors import InputError, warn, warn
+from femnotch.errors import InputError, warn
 from femnotch.measures.contours import grow_contours, notch_end_and_obstacles
 from femnotch.measures.curve import AHEAD, NORMAL, UNSWEPT_SPAN, FrontCurve
 from femnotch.measures.front import Front, curve_of

@@ -79,7 +79,9 @@ def t_stress(integral: DomainIntegral, displacement: Floats) -> float:
 
 def _middle_span(integral: DomainIntegral) -> Floats:
     """The arc lengths at which the middle station's hat starts, peaks and ends."""
-    return integral.stations[np.clip(integral.middle + np.arange(-1, 2), 0, len(integral.stations) - 1)]
+    stations, period = integral.stations, integral.curve.period
+    before, after = stations[[0, -1]] if period is None else (stations[-1] - period, stations[0] + period)
+    return np.concatenate([[before], stations, [after]])[integral.middle : integral.middle + 3]
 
 
 def _radius_of_curvature(integral: DomainIntegral) -> float:

@@ -81,6 +81,8 @@ def field_figure(mesh: Mesh, displacement: Floats, fields: Mapping[str, Floats],
     if not len(section):
         figure.text(0.5, 0.5, "The mesh has no flat face across z to draw the fields on.", ha="center")
         return figure
+    if mesh.dimension == 3 and not np.isin(section, mesh.node_sets.get("MIDPLANE", [])).any():
+        figure.text(0.005, 0.005, f"Drawn on the face z = {mesh.points[section[0, 0], 2]:g} mm.", fontsize=8)
     for row, window in enumerate(windows):
         corners = points[section]
         seen = section[np.all((corners.max(axis=1) >= window[0]) & (corners.min(axis=1) <= window[1]), axis=1)]

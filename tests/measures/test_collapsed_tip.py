@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from femnotch import InputError
+from femnotch.elements import element_type
 from femnotch.materials import Material
 from femnotch.measures import DomainIntegral, Ligament, find_front, t_stress
-from femnotch.mesh import REFERENCE_NODES, Mesh
+from femnotch.mesh import Mesh
 from femnotch.meshing.extrusion import extrude
 from femnotch.problem import Constraint, Fixture, Problem
 from femnotch.solver import solve
@@ -25,7 +26,7 @@ J = 1000 * 0.91 / 200e3
 def fan(dimension=2, merged=False, quarter_points=False, whole=False, held_tip=False, noise=0.0):
     """Half a disc round a crack's tip, 5 rings of 6 elements, with the displacements of K = 1 MPa√m on its rim."""
     origins = np.indices((5, 6)).reshape(2, -1).T
-    places = (2 * origins[:, None] + 1 + REFERENCE_NODES[2]).reshape(-1, 2).astype(int)
+    places = (2 * origins[:, None] + 1 + element_type("CPE8R").nodes).reshape(-1, 2).astype(int)
     if merged:
         places[places[:, 0] == 0] = 0
     lattice, cells = np.unique(places, axis=0, return_inverse=True)

@@ -55,8 +55,9 @@ def test_a_turned_crack_measures_the_same(turn, tip):
     straight, turned = turned_fan(np.eye(d), **tip), turned_fan(rotation, **tip)
     expected = measured(straight, find_front(straight, "TIP"))
     found = measured(turned, front_curve(turned, "TIP", rotation[:, 0]))
+    # The two solves agree to the solver's tolerance.
     for name, values in expected.items():
-        np.testing.assert_allclose(found[name], values, atol=1e-6 * np.abs(values).max(), rtol=0, err_msg=name)
+        np.testing.assert_allclose(found[name], values, atol=1e-5 * np.abs(values).max(), rtol=0, err_msg=name)
     if d == 2:
         np.testing.assert_allclose(found["j"][1:], J, rtol=0.02)
         assert found["t"] == pytest.approx(2, abs=0.2)

@@ -23,7 +23,7 @@ def j_of(case, root_set=None):
     return DomainIntegral(case, find_front(case, root_set))(list(solve(case, [1.0]))[-1])
 
 
-def test_j_is_the_same_on_every_ring_and_in_any_orientation():
+def test_j_is_the_same_on_every_contour_and_in_any_orientation():
     bar = Senb(18, 9, 9, 0.3)
     mesh = build_mesh(bar, "draft", "3d", "pinned")
     case = Problem(mesh, build_fixture(bar, mesh, STEEL, "pinned"), (STEEL,), finite_strain=False)
@@ -57,7 +57,7 @@ def test_a_notch_with_both_flanks_needs_only_its_root_named():
 
 
 @pytest.mark.parametrize("kind", ["brick-20", "brick-8", "plane-strain"])
-def test_a_smooth_bar_has_no_front(kind):
+def test_a_smooth_block_has_no_front(kind):
     mesh = block(kind)
     assert find_front(problem(kind, mesh, symmetry(mesh))) is None
 
@@ -78,7 +78,7 @@ def centre_cracked_plate(opening=0.0):
     )
 
 
-def test_no_ring_takes_in_the_other_tip_of_a_centre_crack():
+def test_no_contour_takes_in_the_other_tip_of_a_centre_crack():
     """K = σ·√(πa), and 1 % more in a plate ten times as wide as its crack."""
     k = np.sqrt(j_of(centre_cracked_plate(), "ROOT_OWN")[1:] * 200e3 / 0.91)
     np.testing.assert_allclose(k, 1.01 * 100 * np.sqrt(2 * np.pi), rtol=0.03)

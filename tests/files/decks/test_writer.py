@@ -6,10 +6,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import skfem
 
 from femnotch import InputError, RangeWarning
 from femnotch.files.decks import read_deck, write_deck
 from femnotch.materials import FlowCurve, Material
+from femnotch.mesh import Mesh
 from femnotch.meshing import build_fixture, build_mesh
 from femnotch.meshing.extrusion import extrude
 from femnotch.problem import Constraint, Fixture, Force, Problem, Roller
@@ -93,6 +95,19 @@ def test_a_flat_roller_squeezes_to_the_flow_stress(read_strip, tmp_path, dimensi
     fixture = Fixture(constraints, rollers=(Roller("RIGHT", (52, 0), 50, (-1, 0)),))
     problem = Problem(mesh, fixture, (replace(ELASTIC, flow_curve=FlowCurve([0, 1], [400, 400])),), False, 3)
     assert -reactions(tmp_path, problem, 0.1, [], "RIGHT")[-1, 0] == pytest.approx(3 * 400 * 2 / 3**0.5, rel=0.01)
+
+
+@needs_calculix
+@pytest.mark.parametrize(("name", "grid"), [("C3D8", skfem.MeshHex), ("C3D10", skfem.MeshTet)])
+def test_a_roller_of_bricks_squeezes_a_body_of_another_type(tmp_path, name, grid):
+    mesh = Mesh.from_skfem(grid().scaled((2.0, 1.0, 3.0)).refined(1).with_defaults(), name)
+    x, y, _ = mesh.points.T
+    mesh.node_sets.update(X0=np.flatnonzero(x == 0), Y0=np.flatnonzero(y == 0), X2=np.flatnonzero(x == 2))
+    mesh.node_sets["ALL"] = np.arange(len(x))
+    held = (Constraint("X0", 0), Constraint("Y0", 1), Constraint("ALL", 2))
+    fixture = Fixture(held, rollers=(Roller("X2", (52, 0), 50, (-1, 0)),))
+    problem = Problem(mesh, fixture, (replace(ELASTIC, flow_curve=FlowCurve([0, 1], [400, 400])),), False)
+    assert -reactions(tmp_path, problem, 0.1, [], "X2")[-1, 0] == pytest.approx(3 * 400 * 2 / 3**0.5, rel=0.01)
 
 
 @needs_calculix
