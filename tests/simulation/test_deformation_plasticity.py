@@ -62,7 +62,8 @@ def test_j_is_the_same_on_every_contour_and_is_epris(dimension):
     load = history["load_N"]
     plastic_j = history["j_kJ_m2"] - 1e3 * specimen.stress_intensity(load) ** 2 / modulus
     assert history["j_spread"][-1] < 0.005
-    assert np.log(plastic_j[-1] / plastic_j[-5]) / np.log(load[-1] / load[-5]) == pytest.approx(6, rel=0.01)
+    is_far = history["displacement_mm"] > 8
+    assert np.polyfit(np.log(load[is_far]), np.log(plastic_j[is_far]), 1)[0] == pytest.approx(6, rel=0.01)
     # The table is from coarse meshes of 1981, and good to a few per cent in the load at a given J.
     limit = (1.455 if is_plane_strain else 1.072) * 15 * 9**2 * 400 / 72
     epri_load = limit * (plastic_j[-1] / (400 * 0.002 * 9 * epri_h1(specimen, 5, is_plane_strain))) ** (1 / 6)
