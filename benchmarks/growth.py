@@ -12,6 +12,7 @@ from side_by_side import ours
 
 import femnotch
 from femnotch.simulation.case import build_case
+from femnotch.solver.body import sparsity
 from femnotch.solver.cholesky.dissection import dissect
 from femnotch.solver.cholesky.factor import operations
 from femnotch.solver.cholesky.tiles import entries
@@ -26,7 +27,7 @@ def measure(density: str, travel: float, threads: int) -> dict[str, float]:
         run = ours.run_study(study, Path(name), threads)
         checked, sizes = femnotch.check(Path(name, "study.toml"))
     problem = build_case(checked.models["bar"]).problem
-    tree = dissect(problem.mesh.cells, problem.prescribed()[0])
+    tree = dissect(sparsity(problem))
     return {
         "unknowns": problem.mesh.dofs,
         "steps": run.steps,
@@ -54,7 +55,7 @@ def main() -> None:
     options = parser.parse_args()
     measure('"draft"', 0.1, options.threads)
 
-    print("| unknowns | steps | GFlop a factor | million entries | seconds | peak MB | `check` is off by |")
+    print("| unknowns | increments | GFlop a factor | million entries | seconds | peak MB | `check` is off by |")
     print("|--:|--:|--:|--:|--:|--:|--:|")
     rows = [show(measure(density, 0.4, options.threads)) for density in options.densities]
     print("\nThe smallest mesh, loaded further:\n")

@@ -13,8 +13,6 @@ from scipy import sparse
 from femnotch.files.decks import read_deck
 from femnotch.solver.analysis import Analysis
 from femnotch.solver.body import Body
-from femnotch.solver.cholesky.dissection import cell_unknowns
-from femnotch.solver.cholesky.factor import Factor
 
 
 def best(work, repeats):
@@ -23,19 +21,19 @@ def best(work, repeats):
 
 problem = read_deck(sys.argv[1]).problem
 analysis = Analysis(problem)
-body, tree = Body(problem, analysis.team), analysis.linear.factor.tree
+body, factor = Body(problem, analysis.team), analysis.linear.factor
 body.evaluate(np.zeros(problem.mesh.dofs), 0.0)
 free, forces = body.free.ravel(), np.random.default_rng(0).normal(size=problem.mesh.dofs)
 
 for exact in (False, True):
-    factor = Factor(tree, analysis.team, exact)
-    diagonal = body.fill_matrices(factor.work.matrices)
-    times = best(lambda: factor.factorise(diagonal), 2), best(lambda: factor.solve(forces), 5)  # noqa: B023
+    factor.set_precision(exact)
+    body.fill_matrices(factor.matrices)
+    times = best(factor.factorise, 2), best(lambda: factor.solve(forces), 5)
     print(f"femnotch, {'double' if exact else 'as it runs'}: factor {times[0]:.2f} s, solve {1e3 * times[1]:.0f} ms")
 
-unknowns = cell_unknowns(body.cells, problem.mesh.dimension)
+unknowns = factor.cliques[0]
 rows, columns = (index.ravel() for index in np.broadcast_arrays(unknowns[:, :, None], unknowns[:, None]))
-matrix = sparse.triu(sparse.csr_matrix((factor.work.matrices.ravel(), (rows, columns)))[free][:, free], format="csr")
+matrix = sparse.triu(sparse.csr_matrix((factor.matrices[0].ravel(), (rows, columns)))[free][:, free], format="csr")
 pardiso, right = PyPardisoSolver(mtype=2), np.asfortranarray(forces[free, None])
 
 

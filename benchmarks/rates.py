@@ -46,20 +46,22 @@ def show_rates(options):
         vector = analysis.elastic.displacement.ravel() * 0.1
         update = best(lambda: body.evaluate(vector, 0.1))
         product, sweeps = best(lambda: body.multiply(vector), 10), best(lambda: factor.solve(vector), 10)
-        diagonal = body.fill_matrices(factor.work.matrices)
-        factorising = best(lambda: factor.factorise(diagonal), 2)
+        body.fill_matrices(factor.matrices)
+        factorising = best(factor.factorise, 2)
     kinds = {library.get("architecture") for library in threadpool_info()} - {None}
     print(f"BLAS kernels: {', '.join(kinds)}. Limits: {flops / 1e9:.0f} GFlop/s, {bandwidth / 1e9:.0f} GB/s.\n")
-    streamed = body.geometry.nbytes + body.history.nbytes + body.tangents.nbytes
+    groups = [group.arrays for group in body.groups]
+    streamed = sum(group.geometry.nbytes + group.history.nbytes + group.tangents.nbytes for group in groups)
+    multiplied = sum(group.tangents.nbytes + group.cells.nbytes for group in groups)
     for name, seconds, amount, limit, unit in (
         ("factorisation", factorising, operations(factor.tree).sum(), flops, "GFlop/s"),
         ("triangular solves", sweeps, 2 * stored_bytes(factor.work.triangle), bandwidth, "GB/s"),
-        ("tangent product", product, body.tangents.nbytes + body.cells.nbytes, bandwidth, "GB/s"),
+        ("tangent product", product, multiplied, bandwidth, "GB/s"),
         ("stress update", update, streamed, bandwidth, "GB/s"),
     ):
         rate = amount / seconds
         print(f"{name:18}{1e3 * seconds:8.1f} ms {rate / 1e9:6.0f} {unit:8}{rate / limit:5.0%} of the limit")
-    print(f"{'':18}{1e9 * update / len(body.history):8.0f} ns a point")
+    print(f"{'':18}{1e9 * update / body.volumes.size:8.0f} ns a point")
 
 
 def show_shares(options):

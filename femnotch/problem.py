@@ -1,7 +1,7 @@
-"""What the solver is given: a mesh, its materials, and how it is held and driven.
+"""What the solver is given: a mesh, its materials, and how it is held and loaded.
 
-All loading is linear in one number, the drive, which starts at zero: a punch's travel, an applied K,
-or the share of a deck's step.
+A fixture is linear in one number, the load parameter, which the code calls `drive`: a punch's travel, an applied K,
+or the share of a deck's step. `femnotch.solver.LoadStep` strings fixtures and values of it into a history.
 """
 
 from collections.abc import Callable
@@ -12,6 +12,7 @@ import numpy as np
 
 from femnotch.arguments import checked
 from femnotch.arrays import Booleans, Floats, Integers, Values
+from femnotch.errors import InputError
 from femnotch.materials import Material
 from femnotch.mesh import Mesh
 
@@ -21,7 +22,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """Moves a node set along an axis by `start + rate * drive` mm: one value, or one for each node."""
+    """Moves a node set along an axis (0, 1 or 2) by `start + rate * drive` mm: one value, or one for each node.
+
+    `Constraint("LIGAMENT", 1)` holds a plane of symmetry, and `Constraint("GRIP", 1, rate=1.0)` pulls a grip.
+    """
 
     node_set: str
     axis: int
@@ -31,7 +35,7 @@ class Constraint:
 
 @dataclass(frozen=True, eq=False)
 class Force:
-    """Pulls each node of a set along an axis with `rate` N for each unit of drive: one rate, or one for each node."""
+    """Pulls each node of a set along an axis with `rate * drive` N: one rate, or one for each node."""
 
     node_set: str
     axis: int
@@ -40,7 +44,14 @@ class Force:
 
 @dataclass(frozen=True)
 class Roller:
-    """A rigid, frictionless cylinder along z. It may touch the cell faces whose nodes all lie in the set."""
+    """A rigid, frictionless cylinder along z.
+
+    Args:
+        node_set: it may touch the element faces whose nodes all lie in this set.
+        centre: x and y in mm, where the load parameter is zero.
+        radius: in mm.
+        rate: its travel along x and y, in mm for each unit of the load parameter.
+    """
 
     node_set: str
     centre: tuple[float, float]
@@ -58,10 +69,16 @@ class Pressure:
 
 @dataclass(frozen=True)
 class Fixture:
-    """Supports and loads. Where two constraints name one unknown, the later one holds.
+    """Supports and loads.
 
-    With `by_travel` the forces are only a pattern, and the drive is the travel that does work with it, Σ rate·u. The
-    solver finds their factor, so it can follow a load past its maximum.
+    Args:
+        constraints: prescribed displacements. Where two name one unknown, the later one holds.
+        forces: nodal forces, which add up.
+        rollers: rigid rollers in contact with the body.
+        by_travel: the forces are only a pattern, and the load parameter is the travel that does work with it,
+            Σ rate·u. The solver finds their factor, so it can follow a load past its maximum.
+        pressure: the pressure that the forces stand for.
+        terms: anything else that adds force or stiffness, such as a coupling. Each makes a `solver.terms.Term`.
     """
 
     constraints: tuple[Constraint, ...]
@@ -75,9 +92,17 @@ class Fixture:
 @checked
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`cell_materials` indexes `materials` where there are several.
+    """All that `femnotch.solver.solve` needs but the load parameter's values. It has an example.
 
-    A plane mesh is `thickness` mm thick, and in plane strain unless `plane_stress` is set.
+    Args:
+        mesh: in mm.
+        fixture: its supports and loads.
+        materials: one or several, in MPa.
+        finite_strain: otherwise small strain, on the undeformed shape.
+        thickness: of a plane mesh, in mm.
+        cell_materials: each element's place in `materials`, where there are several.
+        plane_stress: puts every plane element in plane stress. Otherwise the element types say, and a plane mesh
+            that names none is in plane strain.
     """
 
     mesh: Mesh
@@ -93,14 +118,23 @@ class Problem:
             object.__setattr__(self, "materials", (self.materials,))
         if all(block.element_type.stress_state == "plane-stress" for block in self.mesh.blocks):
             object.__setattr__(self, "plane_stress", True)
+        if self.cell_materials is not None and (
+            np.shape(self.cell_materials) not in ((), (len(self.mesh.cells),))
+            or not np.isin(self.cell_materials, range(len(self.materials))).all()
+        ):
+            raise InputError(
+                f"cell_materials must hold a number from 0 to {len(self.materials) - 1} for each of the "
+                f"{len(self.mesh.cells)} elements: its place in materials."
+            )
 
     @property
     def material_indexes(self) -> Integers:
         """Each element's place in `materials`."""
-        return np.broadcast_to(0 if self.cell_materials is None else self.cell_materials, len(self.mesh.cells))
+        indexes = 0 if self.cell_materials is None else self.cell_materials
+        return np.broadcast_to(np.asarray(indexes, int), len(self.mesh.cells))
 
     def prescribed(self) -> tuple[Booleans, Floats, Floats, Floats]:
-        """As (nodes, d): which unknowns are free; the others' starts and rates; the forces for a unit of drive."""
+        """As (nodes, d): which unknowns are free; the others' starts and rates; the forces' rates."""
         shape = self.mesh.points.shape
         free, starts, rates, forces = np.ones(shape, bool), np.zeros(shape), np.zeros(shape), np.zeros(shape)
         for constraint in self.fixture.constraints:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from .runs import TOLERANCE, Run
 
 HEADER = (
-    "| case | solver | seconds | ratio | peak MB | steps | iterations | factorisations | difference | note |\n"
+    "| case | solver | seconds | ratio | peak MB | increments | iterations | factorisations | difference | note |\n"
     "|---|---|--:|--:|--:|--:|--:|--:|--:|---|"
 )
 

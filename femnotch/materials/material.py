@@ -15,9 +15,18 @@ from femnotch.plausible import LARGEST_YIELD_STRAIN
 
 Strength = Literal["yield", "flow", "ultimate"]
 _POSITIVE = (
-    *("youngs_modulus", "yield_stress", "tensile_strength", "toughness", "toughness_j", "critical_distance"),
-    *("inherent_strength", "locus_gamma", "locus_exponent", "proportional_limit"),
-    *("constraint_alpha", "constraint_exponent"),
+    "youngs_modulus",
+    "yield_stress",
+    "tensile_strength",
+    "toughness",
+    "toughness_j",
+    "critical_distance",
+    "inherent_strength",
+    "locus_gamma",
+    "locus_exponent",
+    "proportional_limit",
+    "constraint_alpha",
+    "constraint_exponent",
 )
 _EITHER = (
     ("toughness", "toughness_j"),
@@ -31,9 +40,29 @@ _NOT_SOLVED = {"solved": False}
 @checked
 @dataclass(frozen=True, eq=False)
 class Material:
-    """Stresses in MPa, toughness in MPa√m or as J in kJ/m², the critical distance in mm.
+    """Properties in MPa and mm, with toughness in MPa√m. In an assessment any number may be an array.
 
-    Without a flow curve a model is elastic. In an assessment any number may be an array.
+    Args:
+        youngs_modulus: E.
+        poisson_ratio: ν, from 0 to below 0.5.
+        yield_stress: the 0.2 % proof stress; by default the flow curve's.
+        tensile_strength: the largest engineering stress; by default the flow curve's.
+        flow_curve: a `FlowCurve`, or rows of plastic strain and true stress. Without one the solver takes it as
+            elastic.
+        yield_plateau: whether it yields with a Lüders plateau, which makes the Option 1 line discontinuous.
+        ramberg_osgood: a power law whose σ0 is `yield_stress`.
+        toughness: Kmat of a crack. `toughness_j` gives it as a J in kJ/m² instead.
+        critical_distance: L of the theory of critical distances. `inherent_strength`, its σ0, gives L instead.
+        locus_gamma, locus_exponent, proportional_limit: γ, l and σ0 of the notch locus.
+        constraint_alpha, constraint_exponent: α and k of BS 7910 Annex N.
+        constraint_slope: dK/dT in √m, which is below zero, in place of α and k.
+        thermal_expansion: the strain for each °C, which a `LoadStep` with a temperature needs.
+        plasticity: "incremental" is J2 flow on the flow curve; "deformation" is the deformation theory of
+            `ramberg_osgood`.
+
+    >>> steel = Material(210_000, 0.3, flow_curve=[(0, 500), (0.1, 700)])
+    >>> steel.strength("yield")
+    504.0
     """
 
     youngs_modulus: float
@@ -46,13 +75,10 @@ class Material:
     toughness: float | None = field(default=None, metadata=_NOT_SOLVED)
     critical_distance: float | None = field(default=None, metadata=_NOT_SOLVED)
     toughness_j: float | None = field(default=None, metadata=_NOT_SOLVED)
-    # σ0 of the theory of critical distances, which gives L where that is not stated.
     inherent_strength: float | None = field(default=None, metadata=_NOT_SOLVED)
-    # γ, l and σ0 of the notch locus.
     locus_gamma: float | None = field(default=None, metadata=_NOT_SOLVED)
     locus_exponent: float | None = field(default=None, metadata=_NOT_SOLVED)
     proportional_limit: float | None = field(default=None, metadata=_NOT_SOLVED)
-    # α and k of BS 7910 Annex N, or else dK/dT in √m, which is below zero.
     constraint_alpha: float | None = field(default=None, metadata=_NOT_SOLVED)
     constraint_exponent: float | None = field(default=None, metadata=_NOT_SOLVED)
     constraint_slope: float | None = field(default=None, metadata=_NOT_SOLVED)
@@ -76,6 +102,8 @@ class Material:
             raise InputError("constraint_slope is above zero, but toughness falls as T rises. Give it with its sign.")
         if not np.all(np.greater_equal(self.poisson_ratio, 0) & np.less(self.poisson_ratio, 0.5)):
             raise InputError(f"poisson_ratio is {np.max(self.poisson_ratio):g}. Give one from 0 to below 0.5.")
+        if self.thermal_expansion is not None and not np.all(np.abs(self.thermal_expansion) < 1e-3):
+            raise InputError("thermal_expansion is the strain for each °C, such as 12e-6 for steel. Check its unit.")
         if self.plasticity not in ("incremental", "deformation"):
             raise InputError(f"plasticity is '{self.plasticity}'. Give 'incremental' or 'deformation'.")
         if self.plasticity == "deformation" and (self.ramberg_osgood is None or self.yield_stress is None):

@@ -13,7 +13,15 @@ from femnotch.materials.flow_curve import PROOF_STRAIN, FlowCurve
 @checked
 @dataclass(frozen=True)
 class RambergOsgood:
-    """ε/ε0 = σ/σ0 + α·(σ/σ0)^n, with σ0 the yield stress and ε0 = σ0/E."""
+    """ε/ε0 = σ/σ0 + α·(σ/σ0)^n, with σ0 the yield stress and ε0 = σ0/E.
+
+    Args:
+        alpha: α, above 0.
+        n: the hardening exponent, above 1.
+
+    >>> round(RambergOsgood(alpha=1, n=10).flow_curve(200_000, 400).proof_stress)
+    400
+    """
 
     alpha: float
     n: float
@@ -39,8 +47,9 @@ def fit_ramberg_osgood(
 ) -> RambergOsgood:
     """α and n from the straight line through ln σ against ln εp (Sumesh and Arun Narayanan, eq. 2 to 4).
 
-    `strain` is total. An engineering curve is cut at its highest stress and turned into a true one. Points below a
-    plastic strain of 0.2 % are left out, since a small error in E would swamp them.
+    `strain` is total and a fraction; `stress`, E and the yield stress are in MPa. An engineering curve is cut at its
+    highest stress and turned into a true one. Points below a plastic strain of 0.2 % are left out, since a small error
+    in E would swamp them.
     """
     strain, stress = np.asarray(strain, float), np.asarray(stress, float)
     if engineering:

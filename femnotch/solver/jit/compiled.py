@@ -14,7 +14,7 @@ from numba.misc.appdirs import user_cache_dir
 
 from femnotch.solver.jit.kernel_cache import CheckedFiles, load_quickly, writable
 
-# Sums may be reordered and fused, but NaN and infinity keep their meaning: they are how a failed step shows.
+# Sums may be reordered and fused, but NaN and infinity keep their meaning: they are how a failed increment shows.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 
 
