@@ -51,6 +51,7 @@ class ElementType:
     vtk_name: str  # as meshio spells it; the node order is Abaqus's
     stress_state: StressState = "3d"
     f_bar: bool = False  # cures locking: every point takes the element's mean change of volume
+    locks: bool = False  # whether plastic flow still gives it a false pressure at its points
 
     @property
     def dimension(self) -> int:
@@ -153,11 +154,13 @@ class ElementType:
         """Weights (nodes, points) that carry values from the integration points to the nodes.
 
         This is the L2 projection on the linear functions of one element, so with as many points as corners it
-        passes through every value.
+        passes through every value. With fewer it is their mean.
         """
         from skfem import Basis
 
         local, weights = self.quadrature
+        if len(weights) < self.corner_count:
+            return np.tile(weights / weights.sum(), (self.node_count, 1))
         mesh = self.shape.mesh_class(1).init_refdom()
         basis = Basis(mesh, mesh.elem(), quadrature=((local.T + 1) / 2, weights))
         at_corners = np.array([basis.project(unit[None]) for unit in np.eye(len(weights))]).T

@@ -26,7 +26,7 @@ TETRAHEDRON = Shape(
 ELEMENT_TYPES = (
     ElementType("C3D20R", HEXAHEDRON, 2, "ElementHexS2", 3, "hexahedron20"),
     ElementType("C3D8", HEXAHEDRON, 1, "ElementHex1", 3, "hexahedron", f_bar=True),
-    ElementType("C3D10", TETRAHEDRON, 2, "ElementTetP2", 2, "tetra10"),
+    ElementType("C3D10", TETRAHEDRON, 2, "ElementTetP2", 2, "tetra10", locks=True),
     ElementType("CPE8R", QUADRILATERAL, 2, "ElementQuadS2", 3, "quad8", "plane-strain"),
     ElementType("CPS8R", QUADRILATERAL, 2, "ElementQuadS2", 3, "quad8", "plane-stress"),
 )

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from femnotch.arrays import Floats
-from femnotch.errors import InputError, suggest, units_checked
+from femnotch.errors import InputError, suggest, units_checked, warn
 from femnotch.materials import Material
 from femnotch.specimens import BoundaryLayer, Senb
 from femnotch.specimens.base import HandbookSpecimen, Specimen
@@ -156,6 +156,8 @@ class ModelResult:
     # For each column, the largest relative departure from the next mesh's, where that was asked for.
     mesh_changes: dict[str, float] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    # Those of its element types that lock.
+    locking_types: tuple[str, ...] = ()
 
     @property
     def j(self) -> Floats:
@@ -166,6 +168,12 @@ class ModelResult:
         """The stored integration points, a row for each row of the history."""
         from femnotch.files.results import read_process_zone
 
+        if self.locking_types:
+            warn(
+                f"Model {self.plan.name}: {' and '.join(self.locking_types)} elements lock in plastic flow, so the "
+                "Weibull stress is too high: by some per cent at a blunt notch, and up to twofold at a crack. Mesh the "
+                "plastic zone with C3D20R."
+            )
         return read_process_zone(self.folder / "results.h5")
 
 

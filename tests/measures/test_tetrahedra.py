@@ -167,6 +167,13 @@ def test_a_deck_runs_from_a_study_to_its_page(project):
     assert "Meshes and fields" in next(project.results.glob("*.html")).read_text(encoding="utf-8")
 
 
+def test_only_a_weibull_stress_is_warned_of(project):
+    write_deck("plate.inp", pulled(cached_mesh(0.2, 0.05), HARDENING), 1)
+    model = project.model("bar", geometry="deck", file="plate.inp", copies=2)
+    for tables, count in (("", 0), ("[weibull]\nm = [8, 20]", 1)):
+        assert sum("C3D10 elements lock" in text for text in project.run(model, tables)["warnings"]) == count
+
+
 @needs_calculix
 @pytest.mark.parametrize(("material", "tolerance"), [(STEEL, 1e-4), (HARDENING, 3e-3)], ids=["elastic", "plastic"])
 def test_calculix_opens_the_crack_as_far(tmp_path, material, tolerance):
