@@ -15,9 +15,9 @@ from femnotch.files.text import collect_files, read_bytes
 from femnotch.materials import Material
 from femnotch.measures import Front, find_front, tip
 from femnotch.measures.front import NotARoot
+from femnotch.meshing.case import Case
 from femnotch.problem import Problem
 from femnotch.simulation import deck_gauges
-from femnotch.simulation.case import Case
 from femnotch.simulation.plan import ModelPlan, Until
 from femnotch.simulation.symmetry import whole_body
 from femnotch.specimens.sources import DeckSource

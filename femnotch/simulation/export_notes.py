@@ -1,7 +1,7 @@
 """What an exported deck tells its user of the whole body."""
 
 from femnotch.files.thinning import thinning_of
-from femnotch.simulation.case import Case
+from femnotch.meshing.case import Case
 from femnotch.simulation.plan import ModelPlan
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from femnotch.errors import InputError, warn
 from femnotch.files.results import RESULTS, About, Arrays, Groups, Stored, write_results
 from femnotch.measures import DomainIntegral, Ligament, find_front
+from femnotch.meshing.case import Case
 from femnotch.simulation import recording
-from femnotch.simulation.case import Case
 from femnotch.simulation.plan import ModelPlan
 from femnotch.simulation.recording.measure import Increment, Model
 from femnotch.solver import State

@@ -10,12 +10,14 @@ from femnotch.cleavage import locus_factor
 from femnotch.report import style
 from femnotch.report.blocks import Block, Chapter, Picture, Table, literal, new_axes, no_result, picture
 from femnotch.sections.calibration.run import CalibrationResult
-from femnotch.sections.locus.run import LocusFit, LocusResult, bend_stress_ratio
+from femnotch.sections.locus.plan import bend_stress_ratio
 from femnotch.sections.section import Planning, Rank
 from femnotch.sections.weibull import labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from femnotch.sections.locus.run import LocusFit, LocusResult
 
 _WAYS = {
     "tests": "tests",

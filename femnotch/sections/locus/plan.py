@@ -4,6 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
 
+import numpy as np
+
+from femnotch.arrays import Floats, Values
+from femnotch.cleavage import notch_stress
 from femnotch.errors import InputError, located
 from femnotch.inputs.materials import choose_material
 from femnotch.materials import Material
@@ -11,8 +15,9 @@ from femnotch.sections.calibration.plan import CalibrationPlan
 from femnotch.sections.locus.keys import LocusKeys, LocusTables
 from femnotch.sections.section import IdleKeys, Planning
 from femnotch.sections.weibull.layers import has_modulus
-from femnotch.sections.weibull.models import layers
+from femnotch.sections.weibull.models import layers, proportional_limit
 from femnotch.sections.weibull.specimen_tests import SpecimenTest, read_tests, with_j
+from femnotch.specimens import Senb
 
 
 @dataclass(frozen=True)
@@ -94,3 +99,10 @@ def idle_keys(plan: LocusPlan, planning: Planning) -> list[IdleKeys]:
 def properties_used(plan: LocusPlan, planning: Planning) -> Iterable[tuple[str, str]]:
     names = [name for name, material in planning.materials.items() if material is plan.material]
     return product(names, ("yield_stress", "flow_curve", "ramberg_osgood", "toughness"))
+
+
+def bend_stress_ratio(specimen: Senb, load: Values, material: Material) -> Floats:
+    """σN/σ0, with the bending stress of the unnotched specimen as the remote stress."""
+    bending = 1.5 * load * specimen.span / (specimen.thickness * specimen.width**2)
+    root_stress = notch_stress(specimen.stress_intensity(load), specimen.notch_radius, bending)
+    return np.asarray(root_stress) / proportional_limit(material)

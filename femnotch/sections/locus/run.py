@@ -5,21 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from femnotch.arrays import Floats, Values
+from femnotch.arrays import Floats
 from femnotch.cleavage import NotchLocus, fit_locus, look_up_locus, match_locus, notch_stress
 from femnotch.cleavage.locus_table import STRESS_RANGE, TABLE_YIELD_STRAIN, hardening_exponent
 from femnotch.errors import InputError, warn
 from femnotch.materials import Material
 from femnotch.report.blocks import Chapter
 from femnotch.sections.attempts import attempted
-from femnotch.sections.locus.plan import LocusPlan, temperature_of
+from femnotch.sections.locus.plan import LocusPlan, bend_stress_ratio, temperature_of
 from femnotch.sections.master_curve.run import crack_curve
 from femnotch.sections.section import Run
 from femnotch.sections.weibull.bodies import Bodies, bodies_of
 from femnotch.sections.weibull.layers import layer_materials
 from femnotch.sections.weibull.models import layers, proportional_limit, same_material
 from femnotch.sections.weibull.tables import Rows, TabulatedResult
-from femnotch.specimens import Senb
 from femnotch.units import k_from_j
 
 
@@ -63,13 +62,6 @@ class LocusResult(TabulatedResult):
             "l": fit.locus.exponent,
             "deviation": fit.locus.deviation,
         }
-
-
-def bend_stress_ratio(specimen: Senb, load: Values, material: Material) -> Floats:
-    """σN/σ0, with the bending stress of the unnotched specimen as the remote stress."""
-    bending = 1.5 * load * specimen.span / (specimen.thickness * specimen.width**2)
-    root_stress = notch_stress(specimen.stress_intensity(load), specimen.notch_radius, bending)
-    return np.asarray(root_stress) / proportional_limit(material)
 
 
 def run_locus(plan: LocusPlan, run: Run) -> LocusResult:

@@ -1,6 +1,9 @@
 """The Master Curve, with its tests and bounds."""
 
+from __future__ import annotations
+
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,10 +13,12 @@ from femnotch.cleavage.reference_temperature import SMALL_SET
 from femnotch.report import style
 from femnotch.report.blocks import Block, Chapter, Heading, Picture, Table, new_axes, picture
 from femnotch.sections.master_curve.keys import MasterCurveKeys
-from femnotch.sections.master_curve.run import MasterCurveResult, Row
 from femnotch.sections.master_curve.toughness_tests import ToughnessTests
 from femnotch.sections.published.keys import PublishedKeys
 from femnotch.sections.section import Rank
+
+if TYPE_CHECKING:
+    from femnotch.sections.master_curve.run import MasterCurveResult, Row
 
 # The page leads with up to this many values of toughness, and with the lowest of any more.
 _MOST_ANSWERS = 12

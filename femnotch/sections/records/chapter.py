@@ -1,13 +1,19 @@
 """Test records reduced to J, and the η factors of the models."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from femnotch.report import style
 from femnotch.report.blocks import Block, Chapter, Picture, Table, literal, new_axes, picture
 from femnotch.sections.records.match import LOAD_LINE, MOUTH, Reading
 from femnotch.sections.records.reduction import Findings, ReducedRecord
-from femnotch.sections.records.run import RecordsResult
 from femnotch.sections.section import Rank
+
+if TYPE_CHECKING:
+    from femnotch.sections.records.run import RecordsResult
 
 _PLACES = {MOUTH: "CMOD", LOAD_LINE: "load-line displacement"}
 _ENDS = {

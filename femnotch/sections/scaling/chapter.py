@@ -1,16 +1,21 @@
 """Toughness scaling between models, and the effect of the T-stress."""
 
+from __future__ import annotations
+
 from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from femnotch.cleavage import constraint_factor
 from femnotch.report import style
 from femnotch.report.blocks import Block, Chapter, Table, literal, new_axes, no_result, picture
-from femnotch.sections.scaling.run import Scaling, ScalingResult
 from femnotch.sections.section import Rank
 from femnotch.sections.weibull import labels
 from femnotch.sections.weibull.layers import layer_materials
+
+if TYPE_CHECKING:
+    from femnotch.sections.scaling.run import Scaling, ScalingResult
 
 MOST_ANSWERS = 4
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from femnotch.arrays import Floats
 from femnotch.files.results import About, Groups, Stored
 from femnotch.measures import DomainIntegral, Front, Ligament
-from femnotch.simulation.case import Case
+from femnotch.meshing.case import Case
 from femnotch.simulation.plan import ModelPlan
 from femnotch.solver import State
 from femnotch.solver.analysis import Analysis

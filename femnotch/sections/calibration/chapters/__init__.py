@@ -1,12 +1,18 @@
 """The page's chapters on the calibration."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from femnotch.report.blocks import Chapter, no_result
 from femnotch.sections.calibration.chapters.loads import loads_chapter
 from femnotch.sections.calibration.chapters.modulus import calibration_chapter
 from femnotch.sections.calibration.chapters.probability import probability_chapter
 from femnotch.sections.calibration.chapters.thickness import thickness_chapter
-from femnotch.sections.calibration.run import CalibrationResult
 from femnotch.sections.section import Rank
+
+if TYPE_CHECKING:
+    from femnotch.sections.calibration.run import CalibrationResult
 
 
 def chapters(result: CalibrationResult) -> list[Chapter]:

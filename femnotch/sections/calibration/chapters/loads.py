@@ -1,15 +1,19 @@
 """The models' loads beside the tests'."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from femnotch.report import style
 from femnotch.report.blocks import Block, Chapter, Picture, Table, literal, new_axes, picture
 from femnotch.sections.calibration import rows
-from femnotch.sections.calibration.run import CalibrationResult
 from femnotch.sections.section import Rank
 from femnotch.sections.weibull import labels
+
+if TYPE_CHECKING:
+    from femnotch.sections.calibration.run import CalibrationResult
 
 
 def loads_chapter(result: CalibrationResult) -> Chapter | None:

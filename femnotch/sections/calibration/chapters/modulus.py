@@ -1,15 +1,21 @@
 """The calibration of m: R(m), the four forms, the likelihood, σu, and what moves m."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from femnotch.cleavage import Calibration, LikelihoodFit
 from femnotch.report import style
 from femnotch.report.blocks import Block, Chapter, Heading, Picture, Table, literal, new_axes, picture
 from femnotch.sections.calibration.keys import CalibrationKeys
 from femnotch.sections.calibration.modulus import FORMS, Form, ModulusFit, chosen_form
 from femnotch.sections.calibration.prediction import Prediction
-from femnotch.sections.calibration.run import CalibrationResult
 from femnotch.sections.section import Rank
 from femnotch.sections.weibull import labels
 from femnotch.sections.weibull.models import proportional_limit
+
+if TYPE_CHECKING:
+    from femnotch.sections.calibration.run import CalibrationResult
 
 _WHICH_TO_TRUST = (
     "Of Gao's four forms, trust the one with censored tests and one σu most. A test that ended at maximum load or was "

@@ -1,6 +1,9 @@
 """Failure probability: predicted against observed, and each model's toughness."""
 
+from __future__ import annotations
+
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,12 +12,14 @@ from femnotch.errors import InputError
 from femnotch.report import style
 from femnotch.report.blocks import Block, Chapter, Picture, Table, literal, new_axes, picture
 from femnotch.sections.calibration.prediction import Prediction, scale_models
-from femnotch.sections.calibration.run import CalibrationResult
 from femnotch.sections.calibration.thickness import specimen_families
 from femnotch.sections.section import Rank
 from femnotch.sections.weibull import labels
 from femnotch.sections.weibull.distortion import DISTORTED
 from femnotch.sections.weibull.models import proportional_limit
+
+if TYPE_CHECKING:
+    from femnotch.sections.calibration.run import CalibrationResult
 
 MOST_ANSWERS = 8
 

@@ -1,5 +1,9 @@
 """Toughness against thickness."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from femnotch.arrays import Floats
@@ -7,10 +11,12 @@ from femnotch.cleavage import least_thickness
 from femnotch.report import style
 from femnotch.report.blocks import Block, Chapter, Picture, Table, literal, new_axes, picture
 from femnotch.sections.calibration.prediction import Prediction
-from femnotch.sections.calibration.run import CalibrationResult
 from femnotch.sections.calibration.thickness import ThicknessSeries
 from femnotch.sections.section import Rank
 from femnotch.sections.weibull import labels
+
+if TYPE_CHECKING:
+    from femnotch.sections.calibration.run import CalibrationResult
 
 _SPLIT = (
     "With one σu, K depends on thickness in two ways. The loss of constraint is the gain in K that would remain if a "
