@@ -36,7 +36,7 @@ def run(
         jobs: how many models are solved side by side.
         scheduler: the address of a Dask cluster's scheduler, to solve them there.
         report: whether to write report.html.
-        progress: called with a model's name and the share of it that is done; None while it waits.
+        progress: called with a model's name and the fraction of it that is done; None while it waits.
 
     Returns:
         The models' results, the summary and the warnings. A model that fails raises nothing; see `succeeded`.
@@ -68,7 +68,14 @@ class ModelSize:
 
 @units_checked()
 def check(study: str | Path) -> tuple[Study, dict[str, ModelSize]]:
-    """Validate a study and size its models. Solves nothing."""
+    """Validate the study file `study`, and size its models. Solves nothing.
+
+    Returns:
+        The study, with its `warnings`; and for each model its elements, unknowns and memory in bytes.
+
+    Raises:
+        InputError: the study, or a file that it names, cannot be used.
+    """
     checked, sizes = read_study(study), {}
     for plan in (plan for plan in checked.all_models() if not plan.imported):
         from femnotch.execution.memory import expected_bytes, sized_problem
@@ -81,7 +88,15 @@ def check(study: str | Path) -> tuple[Study, dict[str, ModelSize]]:
 @keeping_ledgers()
 @units_checked()
 def mesh_study(study: str | Path, output: str | Path) -> dict[str, Any]:
-    """Write each model's mesh as NAME.vtu with a picture, and quality.csv. Returns each mesh's Quality."""
+    """Write each model's mesh as NAME.vtu with a picture, and quality.csv. Solves nothing.
+
+    Args:
+        study: the study file.
+        output: the folder to write to, which is made if need be.
+
+    Returns:
+        Each mesh's `Quality`, by the model's name.
+    """
     from femnotch.files.meshes import write_mesh
     from femnotch.files.tables import write_table
     from femnotch.meshing import quality
@@ -103,10 +118,17 @@ def mesh_study(study: str | Path, output: str | Path) -> dict[str, Any]:
 @keeping_ledgers()
 @units_checked()
 def export(study: str | Path, output: str | Path) -> list[Path]:
-    """Write each model as NAME.inp, for Abaqus and CalculiX, with output at ten evenly spaced output points.
+    """Write each model as NAME.inp, for Abaqus and CalculiX, with ten evenly spaced output points.
 
-    A deck is driven by displacement, and a pipe's by pressure. Where `until` is neither, a quick solve finds it.
+    A deck prescribes displacement, and a pipe's pressure. Where `until` is neither, a quick solve finds it.
     Its opening comment says what to multiply the reactions by.
+
+    Args:
+        study: the study file.
+        output: the folder to write to, which is made if need be.
+
+    Returns:
+        The decks that were written.
     """
     import numpy as np
 
@@ -130,7 +152,7 @@ def export(study: str | Path, output: str | Path) -> list[Path]:
 
 
 def _final_value(plan: ModelPlan, column: str) -> float:
-    """The largest value of the column that drives a model's deck."""
+    """The largest value of the column that a model's deck prescribes."""
     from femnotch.execution.jobs import solve_model
 
     if plan.deck:
@@ -172,7 +194,15 @@ def examples() -> dict[str, str]:
 
 
 def example(name: str, output: str | Path = ".") -> list[Path]:
-    """Copy a shipped study and its data. A file that is already there and differs is never replaced."""
+    """Copy a shipped study and its data. A file that is already there and differs is never replaced.
+
+    Args:
+        name: the study's name, such as "tutorial"; `femnotch example` lists them.
+        output: the folder to copy it to.
+
+    Returns:
+        The files, with the study first.
+    """
     shipped = _shipped_studies()
     if (name := name.removesuffix(".toml")) not in shipped:
         raise InputError(f"there is no example '{name}'. {suggest(name, shipped)}")

@@ -171,7 +171,7 @@ def fit_critical_distance(
         spread = np.exp(min(student_t(freedom) * np.sqrt(squares / freedom) * np.linalg.norm(influence), 30))
         interval = (float(distance / spread), float(distance * spread))
     else:
-        warn("There are no more notched tests than unknowns, so nothing shows how sure L is. Add tests.")
+        warn("There are no more notched tests than unknowns, so nothing shows how certain L is. Add tests.")
     return DistanceFit(method, crack, distance, interval, float(np.sqrt(squares / len(radius))))
 
 

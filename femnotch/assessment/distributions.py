@@ -83,6 +83,7 @@ class Weibull(Distribution):
 
     @property
     def mean(self) -> float:
+        """The distribution's mean, in the input's unit."""
         return self.threshold + self.scale * math.gamma(1 + 1 / self.shape)
 
     def sample(self, generator: np.random.Generator, count: int) -> Floats:
@@ -103,6 +104,7 @@ class Uniform(Distribution):
 
     @property
     def mean(self) -> float:
+        """The distribution's mean, in the input's unit."""
         return (self.low + self.high) / 2
 
     def sample(self, generator: np.random.Generator, count: int) -> Floats:

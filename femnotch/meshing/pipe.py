@@ -57,7 +57,7 @@ def mesh(pipe: Pipe, density: Density, dimension: str, supports: str) -> Mesh:
 
 
 def fixture(pipe: Pipe, mesh: Mesh, material: Material, supports: str) -> Fixture:
-    """The load parameter is the mean radial travel of the bore, in mm. The slice is as long as the wall is thick."""
+    """The load parameter is the mean radial displacement of the bore, in mm. The slice is as long as B."""
     rate = 1 / (np.pi * pipe.inner_radius * pipe.thickness)
     forces = rate * pipe.thickness * pressure_forces(mesh, "BORE")
     return Fixture(
@@ -83,7 +83,7 @@ def case(pipe: Pipe, problem: Problem) -> Case:
         problem,
         copies=2,
         gauges=gauges,
-        load_parameter_name="mean radial travel of the bore in mm",
+        load_parameter_name="mean radial displacement of the bore in mm",
         root_set="ROOT" if notched else None,
         reaction_set="LIGAMENT",
         mouth_set="MOUTH" if notched else None,

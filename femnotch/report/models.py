@@ -53,7 +53,7 @@ def overview(models: dict[str, ModelResult]) -> Chapter:
         percent = [
             [name, *(f"{100 * c[key]:+.2f} %" if key in c else None for key in columns)] for name, c in checked.items()
         ]
-        caption = "Mesh convergence: the largest departure from the next mesh, over the last four fifths of the travel."
+        caption = "Mesh convergence: the largest departure from the next mesh, over the last 80 % of the displacement."
         blocks.append(Table(caption, ["Model", *columns], percent))
         worst = max(abs(change) for changes in checked.values() for change in changes.values())
         answers.append(f"The next mesh changes load, J and the Weibull stress by at most {100 * worst:.1f} %.")

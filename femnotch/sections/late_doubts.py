@@ -11,7 +11,7 @@ from femnotch.simulation.plan import ModelResult
 
 # J may vary this much over the outer half of the contours' reach before it is called path dependent.
 CONTOUR_SPREAD = 0.1
-# Past this plastic strain, the load and J of a plane-stress strip come to differ by 1 to 5 % from mesh to mesh.
+# Past this plastic strain, the load and J of a plane-stress SE(T) come to differ by 1 to 5 % from mesh to mesh.
 NECKED = 1.0
 
 

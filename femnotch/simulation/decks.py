@@ -156,7 +156,7 @@ def deck_case(source: DeckSource) -> Case:
         problem,
         whole.volume,
         gauges,
-        load_parameter_name="share of the step",
+        load_parameter_name="fraction of the step",
         root_set=source.root_set,
         reaction_set=source.reaction_set,
         mouth_set=source.mouth_set,

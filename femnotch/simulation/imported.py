@@ -106,7 +106,7 @@ def _read_dat(source: ResultsSource, dat_keys: list[str]) -> tuple[Imported, Dat
     """With the whole body's load and displacement, but the file's own volumes."""
     source.file.warn_of_choices("a .dat file")
     if bool(source.reaction_set) != bool(source.driven_set):
-        raise InputError("load and travel need both reaction_set and driven_set. Add the other.")
+        raise InputError("load and displacement need both reaction_set and driven_set. Add the other.")
     if dat_keys and not source.reaction_set:
         warn(f"without reaction_set and driven_set there is no load, so nothing uses {' or '.join(dat_keys)}.")
     printed = read_dat(source.file.path)

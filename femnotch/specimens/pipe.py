@@ -64,6 +64,7 @@ class Pipe(Cylinder):
 
     @property
     def depth_ratio(self) -> float:
+        """a/B."""
         return note("Depth ratio x", self.notch_depth / self.thickness, "", "a/B")
 
     def nominal_stress(self, pressure: Values) -> Values:

@@ -56,7 +56,7 @@ class ResultsSource(Source):
     reaction_set: str | None = None
     """For a CalculiX .dat file, the node set whose reactions give the load."""
     driven_set: str | None = None
-    """For a CalculiX .dat file, the node set whose travel is the displacement."""
+    """For a CalculiX .dat file, the node set whose motion is the displacement."""
     ligament_area: Area | None = None
     """B·b of the whole SE(B) specimen, to find J from a .dat file's record of load."""
     thickness: Size | None = None

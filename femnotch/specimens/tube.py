@@ -68,6 +68,7 @@ class Tube(Cylinder):
 
     @property
     def half_length(self) -> float:
+        """a, half the flaw's length, in mm."""
         return note("Half-length a", self.notch_length / 2, "mm", "notch_length/2")
 
     @property

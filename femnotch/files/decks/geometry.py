@@ -62,7 +62,7 @@ class Numbering:
         if missing.size:
             at = missing[0]
             raise card.error(
-                f"{self.called(labels[at])} is not defined. Add it under *{self.kind.upper()} or mend the number.",
+                f"{self.called(labels[at])} is not defined. Add it under *{self.kind.upper()} or correct the number.",
                 rows[at],
             )
         return self._order[found]

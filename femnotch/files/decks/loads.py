@@ -51,7 +51,7 @@ def read_fixture(cards: list[Card], step: Card, geometry: Geometry) -> Fixture:
     if not any(np.any(item.rate) for items in (fixture.constraints, fixture.forces) for item in items):
         raise step.error("the step has no load. Add a *BOUNDARY with a displacement, or a *CLOAD.")
     if _free_rigid_motions(geometry.mesh, fixture):
-        raise step.error("the model is free to slide or turn as a rigid body. Hold it with more *BOUNDARY lines.")
+        raise step.error("the model is free to translate or rotate as a rigid body. Hold it with more *BOUNDARY lines.")
     if len(geometry.nodes.instances) > 1:
         _check_instances_are_held(geometry, fixture, step)
     return fixture
@@ -62,8 +62,8 @@ def _check_instances_are_held(geometry: Geometry, fixture: Fixture, step: Card) 
         own = geometry.kept[geometry.nodes.labels // (MAX_LABEL + 1) == instance.offset // (MAX_LABEL + 1)]
         if np.any(own >= 0) and _free_rigid_motions(geometry.mesh, fixture, own):
             raise step.error(
-                f"the instance {instance.name} is free to slide or turn, since instances share no nodes. Merge their "
-                "meshes, or partition one part and give each region its section."
+                f"the instance {instance.name} is free to translate or rotate, since instances share no nodes. "
+                "Merge their meshes, or partition one part and give each region its section."
             )
 
 

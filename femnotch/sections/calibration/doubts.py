@@ -128,7 +128,7 @@ def _warn_of_given_scale(prediction: Prediction) -> None:
             own = prediction.plan.with_keys(scale=None, censored="include", k_min=[0.0])
             fitted = predict(bodies, own, prediction.m)
     except InputError as error:
-        warn(f"The given scale is used, and could not be held against the tests: {error}")
+        warn(f"The given scale is used, and could not be checked against the tests: {error}")
         return
     low, high = (each.single_scale for each in fitted.bounds())
     if not low <= keys.scale <= high:

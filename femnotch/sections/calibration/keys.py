@@ -56,7 +56,7 @@ class CalibrationKeys(Section):
     probability: Probability = 0.632
     """Of the toughness that is reported, besides 5 % and 95 %."""
     thickness_tolerance: Probability = 0.1
-    """The share within which toughness counts as settled."""
+    """The relative difference within which toughness counts as independent of thickness."""
     variants: dict[str, VariantKeys] = Field(default_factory=dict)
     """Other pairs of models, to show what moves m."""
 

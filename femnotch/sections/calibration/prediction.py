@@ -105,7 +105,8 @@ class Prediction:
 def predict_each(bodies: Bodies, plan: CalibrationPlan) -> list[Prediction]:
     """At each m for which that is possible. A given σu belongs to its own m alone."""
     predictions = []
-    for m in bodies.moduli[:1] if plan.keys.scale else bodies.moduli:
+    moduli = bodies.moduli[:1] if plan.keys.scale else bodies.moduli
+    for m in moduli:
         with attempted(f"Failure probability at m = {m:.3g}"):
             predictions.append(predict(bodies, plan, m))
     return predictions

@@ -241,13 +241,13 @@ class _Sheet:
             )
         elif unknown.any() and not self.has_marks:
             warn(
-                f"{self.table}: no result was held against its specimen's limit on K, and no column marks results as "
-                "censored or valid, so T0 may be too low. Add the columns W and a0 and a material with a yield stress, "
-                "or a column 'KJc limit', or a column 'censored'."
+                f"{self.table}: no result was checked against its specimen's limit on K, and no column marks results "
+                "as censored or valid, so T0 may be too low. Add the columns W and a0 and a material with a yield "
+                "stress, or a column 'KJc limit', or a column 'censored'."
             )
         if self.results.adjusted_to and np.any(rows & np.isfinite(limit) & np.isnan(self.thickness)):
             warn(
-                f"{self.table}: the limit on K is for results as they were measured, but it is held against adjusted "
+                f"{self.table}: the limit on K is for results as they were measured, but it is applied to adjusted "
                 "ones, so T0 may be too low. Add each specimen's thickness."
             )
 

@@ -36,7 +36,7 @@ def chapter(name: str, outcome: MultiSpecimenOutcome) -> Chapter:
     end = f"a displacement of {found.displacement[-1]:.4g} mm"
     blocks: list[Block] = [
         "J = −(1/B)·∂U/∂a at a fixed displacement, with U the area under the record (Begley and Landes). It is least "
-        "sure at the shallowest and the deepest notch, where the slope has tests on one side only.",
+        "certain at the shallowest and the deepest notch, where the slope has tests on one side only.",
         Table(f"At {end}", list(last), np.column_stack(list(last.values())).tolist()),
         chart("Energy against notch depth, at fixed displacements.", "Notch depth (mm)", "U (N·mm)", energies),
         chart("J against load.", "Load (kN)", "J (kJ/m²)", curves),

@@ -18,7 +18,7 @@ class PublishedKeys(Section):
     median_toughness: list[tuple[Length, Toughness]] = Field(default_factory=list)
     """Pairs of thickness and their median toughness."""
     least_thickness: Length | None = None
-    """The thickness from which their toughness has settled."""
+    """The thickness from which their toughness no longer changes."""
     crack_thickness: Length | None = None
     """The thickness that they find a crack to need."""
 

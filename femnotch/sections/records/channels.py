@@ -135,7 +135,7 @@ def _travel_columns(table: Table) -> dict[int, Kind]:
 
 
 def _read_travel(table: Table, column: int, kind: Kind, rows: np.ndarray) -> Channel:
-    """Empty cells are bridged. After its last number a gauge stands still, as if it were saturated."""
+    """Empty cells are bridged. After its last number a gauge stays constant, as if it were saturated."""
     quantity, title = _quantity(kind), table.title(column, "length").name
     title = " ".join((title if title in table.header[column] else table.header[column]).split())
     # A warning on a column matters only if that column gives J.

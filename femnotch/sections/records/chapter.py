@@ -98,7 +98,7 @@ def _record_figure(name: str, found: Findings, reading: Reading) -> Picture:
         axes.plot(with_machine[: end + 1], load[: end + 1], color=style.colour(5), label="with the machine's travel")
     axes.plot(travel[: sound + 1], load[: sound + 1], color=style.colour(0), label=literal(reading.channel.title))
     if sound < end:
-        axes.plot(travel[sound : end + 1], load[sound : end + 1], "--", color=style.colour(1), label="carried on")
+        axes.plot(travel[sound : end + 1], load[sound : end + 1], "--", color=style.colour(1), label="extrapolated")
     # The test sets the scales: a gauge that flies off, or a model that goes far beyond, would dwarf it.
     reach = axes.dataLim.x1 * 1.1
     if end < len(load) - 1:

@@ -25,7 +25,7 @@ class RecordKeys(Section):
     model: str
     """The senb or ct that the test was made on."""
     pop_in: Annotated[Number, Field(gt=0, le=1)] = SIGNIFICANT
-    """The share of the load by which a pop-in must fall to end the test; 1 passes over them all."""
+    """The relative drop in load from which a pop-in ends the test; 1 ignores them all."""
 
 
 class RecordsTables(Section):

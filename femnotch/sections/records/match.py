@@ -47,16 +47,16 @@ class _WrongUnit:
 
 _AS_WRITTEN = _WrongUnit("")
 _WRONG_UNITS = (
-    _WrongUnit("the travel is in inches, not mm", travel=25.4, label="in"),
-    _WrongUnit("the travel is in mm, not inches", travel=1 / 25.4, label="mm"),
-    _WrongUnit("the travel is 1000 times too small, as if in m", travel=1e3),
-    _WrongUnit("the travel is 1000 times too large, as if in µm", travel=1e-3),
+    _WrongUnit("the displacement is in inches, not mm", travel=25.4, label="in"),
+    _WrongUnit("the displacement is in mm, not inches", travel=1 / 25.4, label="mm"),
+    _WrongUnit("the displacement is 1000 times too small, as if in m", travel=1e3),
+    _WrongUnit("the displacement is 1000 times too large, as if in µm", travel=1e-3),
     _WrongUnit("the load is in kN, not N", load=1e3, label="kN"),
     _WrongUnit("the load is in N, not kN", load=1e-3, label="N"),
     _WrongUnit("the load is in lbf or kip, not N or kN", load=4.448, sure=False),
     _WrongUnit("the load is in N or kN, not lbf or kip", load=1 / 4.448, sure=False),
     _WrongUnit("the load is in daN or kgf, not N", load=10, sure=False),
-    _WrongUnit("the travel is in cm, not mm", travel=10, sure=False),
+    _WrongUnit("the displacement is in cm, not mm", travel=10, sure=False),
     _WrongUnit("the record is in inches and lbf or kip", travel=25.4, load=4.448, sure=False),
 )
 
@@ -168,7 +168,9 @@ def _readings(named: Reading, load_has_given_unit: bool) -> list[tuple[int, Read
         if not (channel.has_given_unit if unit.travel != 1 else load_has_given_unit)
     ]
     places = _PLACES[channel.kind]
-    for column, rank in places[:1] if channel.is_chosen else places:
+    if channel.is_chosen:
+        places = places[:1]
+    for column, rank in places:
         # A wrong unit and a wrong title together would explain almost any slope.
         for unit in (_AS_WRITTEN, *units) if column == named.column or _may_be_anywhere(named) else (_AS_WRITTEN,):
             reading = replace(named, column=column, unit=unit, load=unit.load * named.load)
@@ -202,7 +204,7 @@ def _fault(gauge: Reading, record: CleanRecord) -> str:
     if gauge.trace.line is None:
         return "it does not follow the load"
     if gauge.end < record.end.row:
-        return "it saturates too early to be carried on"
+        return "it saturates too early to be extrapolated"
     return f"its elastic slope is {_slope(gauge.softness)}"
 
 
@@ -220,7 +222,7 @@ def _notes(reading: Reading, source: TableFile) -> list[str]:
     if reading.has_machine:
         notes.append(
             f"{slope}, so it is likely a crosshead's travel. The machine's compliance, "
-            f"{1e3 * (reading.softness - 1) * reading.model_compliance:.3g} mm/kN, was taken off; a gauge is surer."
+            f"{1e3 * (reading.softness - 1) * reading.model_compliance:.3g} mm/kN, was subtracted; a gauge is better."
         )
         if not channel.is_gauge and replace(reading, column=MOUTH).agrees:
             notes[-1] += (
@@ -238,7 +240,8 @@ def _notes(reading: Reading, source: TableFile) -> list[str]:
         )
     if reading.agrees and not reading.carries:
         notes.append(
-            f"Its load is {reading.strength:.2g} times the model's at the same travel, so J is not to be trusted. "
+            f"Its load is {reading.strength:.2g} times the model's at the same displacement, "
+            "so J is not to be trusted. "
             f"{_likely_cause(reading)}"
         )
     return notes

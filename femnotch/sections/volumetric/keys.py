@@ -29,7 +29,7 @@ class VolumetricKeys(Section):
     notch_angle: Annotated[Number, Field(ge=0, lt=180), unit("degree")] = 0.0
     """A V-notch's opening."""
     smoothing: Annotated[Number, Field(gt=0, le=1)] = SMOOTHING
-    """The width of the smoothing, as a share of the distance."""
+    """The width of the smoothing, as a fraction of the distance."""
     effective_distance: Length | None = None
     """X; by default where the relative gradient is least."""
     t_stress_range: tuple[Radius, Length] | None = None

@@ -181,7 +181,7 @@ class Bodies:
         if layer.deviation > SIMILARITY_TOLERANCE:
             warn(
                 f"In boundary layer '{name}' at m = {m:.3g}, σw strays {100 * layer.deviation:.1f} % from σw^m ∝ K⁴. "
-                "What is scaled from it is less sure; try a finer mesh."
+                "What is scaled from it is less certain; try a finer mesh."
             )
         return layer
 

@@ -20,7 +20,7 @@ class WeibullKeys(Section):
     largest_so_far: Switch = False
     """Use each point's largest σ1 since it yielded."""
     threshold_stress: StressOrZero = 0.0
-    """Taken off σ1."""
+    """Subtracted from σ1."""
     strain_correction: Switch = False
     """Multiply σ1 by Beremin's exp(−ε1/2)."""
     j: Literal["esis", "domain"] = "esis"

@@ -178,7 +178,7 @@ def test_linear_bricks_and_plane_stress_are_written_back(read, read_strip, tmp_p
         ('"Bar 1".End, 2', "End, 2", "the node set 'END' is not defined"),
         ("*End Assembly", "**", "never closed"),
         ("*End Instance", "**", "cannot stand here|closes nothing|out of place|not defined"),
-        ("*Node\n      1,          50.", SECOND, "instance BAR-2 is free to slide"),
+        ("*Node\n      1,          50.", SECOND, "instance BAR-2 is free to translate"),
         ("*End Assembly", "*Tie, name=T\na, b\n*End Assembly", "Merge the instances"),
         ("C3D8", "C3D8R", "C3D8R is not supported"),
         ("200000., 0.", "2e11, 0.", "looks like Pa"),

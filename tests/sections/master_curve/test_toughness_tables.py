@@ -22,7 +22,7 @@ K = np.array([97.7, 97.9, 84.5, 74.3, 73.3, 101.0, 102.5, 72.1, 93.6, 200.4, 155
 K_1T = 20 + (K - 20) * 0.5**0.25
 MARKED = np.isin(np.arange(12), [7, 9, 10, 11])
 PLAIN = {"T (°C)": T, "B (mm)": 12.7, "KJc (MPa√m)": K}
-UNCHECKED = "no result was held against its specimen's limit"
+UNCHECKED = "no result was checked against its specimen's limit"
 
 
 def likeliest(k=K, censored=False, limit=np.inf, temperature=T):

@@ -80,7 +80,7 @@ def reduce(folder):
         ("pop_in", 34, "After line 19 the load falls by 15 % in a pop-in"),
         ("axial_cod", 166, None),
         ("crosshead", 166, "0.51 times the model's, so it is likely a crosshead"),
-        ("inches_as_mm", 166, "25 times the model's: it is likely that the travel is in inches"),
+        ("inches_as_mm", 166, "25 times the model's: it is likely that the displacement is in inches"),
         ("negative_load", 166, "load is negative"),
         ("gauge_offset", 166, "0.25 mm at no load"),
     ],
