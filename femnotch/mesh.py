@@ -97,10 +97,12 @@ class Mesh:
 
     @property
     def dimension(self) -> int:
+        """2 or 3."""
         return self.points.shape[1]
 
     @property
     def dofs(self) -> int:
+        """The number of unknowns, held ones included."""
         return self.points.size
 
     def nodes(self, name: str) -> Integers:
@@ -125,6 +127,7 @@ class Mesh:
 
     @property
     def reference_nodes(self) -> Floats:
+        """The local coordinates (nodes, d) of an element's nodes."""
         return self.element_type.nodes
 
     @property
@@ -161,10 +164,10 @@ REFERENCE_NODES = {2: element_type("CPE8R").nodes, 3: element_type("C3D20R").nod
 
 
 def gauss_points(dimension: int) -> Floats:
-    """The integration points of CPE8R or C3D20R."""
+    """The local coordinates (points, d) of the integration points of CPE8R, in dimension 2, or of C3D20R."""
     return element_type("CPE8R" if dimension == 2 else "C3D20R").quadrature[0]
 
 
 def shape_functions(local: Floats, linear: bool = False) -> tuple[Floats, Floats]:
-    """The shape functions of CPE8R, C3D20R or, if `linear`, C3D8."""
+    """`Mesh.shape_functions` of CPE8R, C3D20R or, if `linear`, C3D8."""
     return element_type("CPE8R" if local.shape[1] == 2 else "C3D8" if linear else "C3D20R").shape_functions(local)

@@ -98,7 +98,7 @@ def _load_steps(stops: Iterable[float | LoadStep]) -> list[tuple[LoadStep, list[
     for stop in stops:
         drive = float(stop.drive if isinstance(stop, LoadStep) else stop)
         if math.isnan(drive) or (math.isinf(drive) and (drive < 0 or len(steps) > 1 or direction < 0)):
-            raise InputError(f"a stop is {drive}. Give each as a finite value of the load parameter.")
+            raise InputError(f"stops holds {drive}. Give each as a finite value of the load parameter.")
         if isinstance(stop, LoadStep):
             steps.append((stop, [drive]))
             direction = 0.0

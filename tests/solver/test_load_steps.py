@@ -137,8 +137,8 @@ def test_a_bend_specimen_unloads_with_its_elastic_stiffness_and_j_is_marked():
 @pytest.mark.parametrize(
     ("stops", "message"),
     [
-        ([0.1, np.nan], "a stop is nan"),
-        ([0.1, 0, np.inf], "a stop is inf"),
+        ([0.1, np.nan], "stops holds nan"),
+        ([0.1, 0, np.inf], "stops holds inf"),
         ([LoadStep(0, temperature=20)], "Give every material a thermal_expansion"),
         ([LoadStep(0, temperature=np.ones(3))], "one for each node"),
         ([LoadStep(0, temperature=np.nan)], "not a number"),
