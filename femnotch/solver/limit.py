@@ -44,8 +44,12 @@ def collapse(analysis: Analysis, problem: Problem) -> State:
     for _ in range(60):
         drive, load = stepper.drive, stepper.forces[-1]
         state = stepper.advance(math.inf)
-        if drive and math.log(state.resistance / load) < PLATEAU * math.log2(state.drive / drive):
+        rise = math.log(state.resistance / load) / math.log2(state.drive / drive) if drive else math.inf
+        if rise < PLATEAU:
             return state
+        if rise < 1.3 * PLATEAU:
+            # The load creeps up to the limit, so the residual would decide at which increment it is met.
+            stepper.tolerance = CONTROL.tolerance / 10
     raise NotConverged("the load reaches no plateau")
 
 
