@@ -4,6 +4,7 @@
 study file.
 """
 
+import time as _time
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from femnotch.tensile_command import tensile
 
 __version__ = "0.1.0"
+_IMPORTED_AT = _time.time()
 __all__ = [
     "BoundaryLayer",
     "Ct",

@@ -1,15 +1,16 @@
 """A mesh: nodes, blocks of elements and named node sets."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from femnotch.arrays import Floats, Integers
-from femnotch.elements import Block, ElementType, element_type, skfem_meshes
+from femnotch.elements import Block, ElementType, element_type, meshio_meshes, skfem_meshes
 from femnotch.elements.block import merged
+from femnotch.elements.conformity import warn_of_loose_faces
 from femnotch.elements.table import default_type
 from femnotch.errors import InputError, suggest
 
@@ -22,7 +23,7 @@ class Mesh:
         points: the nodes, as (nodes, 2 or 3) in mm.
         cells: each element's nodes, counted from 0, in Abaqus's order. Where types are mixed, an element with fewer
             nodes than the others repeats its last; `from_blocks` does that.
-        node_sets: nodes by a name in capitals.
+        node_sets: nodes by name. Names are kept in capitals.
         element_types: Abaqus's name for all the elements, or one for each. Without it the number of nodes decides:
             C3D20R, C3D8, CPE8R and so on.
 
@@ -37,7 +38,22 @@ class Mesh:
     points: Floats
     cells: Integers
     node_sets: dict[str, Integers] = field(default_factory=dict)
+    _: KW_ONLY
     element_types: str | Sequence[str] | None = None
+    # Whether `build_mesh` made it for plane stress, which its Problem has to say too.
+    plane_stress: bool = False
+
+    def __post_init__(self) -> None:
+        points, cells = np.asarray(self.points, float), np.asarray(self.cells)
+        if points.ndim != 2 or points.shape[1] not in (2, 3) or cells.ndim != 2:
+            raise InputError("a mesh needs 2 or 3 coordinates for each node, and a row of nodes for each element.")
+        object.__setattr__(self, "points", points)
+        object.__setattr__(self, "cells", _node_numbers(cells, len(points), "cells"))
+        if any(name != name.upper() or not _are_indexes(nodes) for name, nodes in self.node_sets.items()):
+            sets = {name.upper(): _node_numbers(nodes, len(points), name) for name, nodes in self.node_sets.items()}
+            if len(sets) < len(self.node_sets):
+                raise InputError("two node sets differ only in letter case, which does not count. Rename one.")
+            object.__setattr__(self, "node_sets", sets)
 
     @classmethod
     def from_blocks(
@@ -47,11 +63,23 @@ class Mesh:
         width = max(cells.shape[1] for _, cells in blocks)
         padded = [np.pad(cells, ((0, 0), (0, width - cells.shape[1])), "edge") for _, cells in blocks]
         names = [name for name, cells in blocks for _ in cells]
-        return cls(points, np.vstack(padded), node_sets or {}, names if len(set(names)) > 1 else names[0])
+        if len(blocks) > 1:
+            warn_of_loose_faces([(element_type(name), cells) for name, cells in blocks])
+        types = names if len(set(names)) > 1 else names[0]
+        return cls(points, np.vstack(padded), node_sets or {}, element_types=types)
+
+    @classmethod
+    def from_meshio(cls, mesh: Any) -> "Mesh":
+        """A mesh in mm from a file that meshio reads, such as gmsh's .msh, or from a `meshio.Mesh`.
+
+        The elements of the highest dimension make the body. Every physical group or named set becomes a node set, those
+        of lines and points too. Bricks may be linear; other shapes need mid-side nodes.
+        """
+        return cls.from_blocks(*meshio_meshes.from_meshio(mesh))
 
     @classmethod
     def from_skfem(cls, mesh: Any, element_types: str | None = None) -> "Mesh":
-        """A scikit-fem mesh in mm, such as `skfem.Mesh.load` reads from gmsh's files.
+        """A scikit-fem mesh in mm. For a file, use `from_meshio`: `skfem.Mesh.load` may drop elements and sets.
 
         Args:
             mesh: its named boundaries and subdomains become node sets. A list of meshes gives a mixed mesh, in which
@@ -73,12 +101,20 @@ class Mesh:
 
     def field_to_skfem(self, values: Floats, block: int | None = None) -> tuple[Any, Floats]:
         """Values at the nodes, such as a state's displacement, as a scikit-fem basis and its vector."""
-        return skfem_meshes.field_to_skfem(self._block(block), self.node_sets, np.asarray(values, float))
+        values = np.asarray(values, float)
+        if values.ndim not in (1, 2) or len(values) != len(self.points):
+            raise InputError(
+                f"the values have the shape {values.shape}, and the mesh has {len(self.points)} nodes. Give a value or "
+                "a row for each; `measures.nodal_fields` carries stresses to the nodes."
+            )
+        return skfem_meshes.field_to_skfem(self._block(block), self.node_sets, values)
 
     @cached_property
     def blocks(self) -> tuple[Block, ...]:
         """The elements of each type, in the order in which the types first appear."""
         names = self.element_types
+        if self.dimension == 3 and len(self.points) and not np.ptp(self.points[:, 2]):
+            raise InputError("every node has the same z. For a plane mesh, give x and y alone.")
         if names is None:
             names = default_type(self.dimension, self.cells.shape[1]).name
         if isinstance(names, str):
@@ -157,6 +193,19 @@ class Mesh:
                 f"{cells.shape[1]} in {self.dimension}. Name the type that they are."
             )
         return Block(kind, elements, np.ascontiguousarray(cells[:, :count]), self.points)
+
+
+def _are_indexes(nodes: Any) -> bool:
+    return isinstance(nodes, np.ndarray) and nodes.dtype.kind == "i"
+
+
+def _node_numbers(given: Any, count: int, what: str) -> Integers:
+    """Signed whole numbers, since numpy turns the sum of gmsh's unsigned ones and any other into floats."""
+    values = np.asarray(given)
+    nodes = values if _are_indexes(values) else values.astype(np.int64)
+    if values.dtype == bool or np.any(nodes != values) or np.any((nodes < 0) | (nodes >= count)):
+        raise InputError(f"{what} must hold the numbers of nodes, which count from 0 to {count - 1}.")
+    return nodes
 
 
 # Released names for the brick and the quadrilateral. An `ElementType` gives the same for every type.

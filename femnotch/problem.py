@@ -12,7 +12,9 @@ import numpy as np
 
 from femnotch.arguments import checked
 from femnotch.arrays import Booleans, Floats, Integers, Values
-from femnotch.errors import InputError
+from femnotch.elements import ElementType
+from femnotch.elements.table import in_stress_state
+from femnotch.errors import InputError, warn
 from femnotch.materials import Material
 from femnotch.mesh import Mesh
 
@@ -116,8 +118,8 @@ class Problem:
     def __post_init__(self) -> None:
         if isinstance(self.materials, Material):
             object.__setattr__(self, "materials", (self.materials,))
-        if all(block.element_type.stress_state == "plane-stress" for block in self.mesh.blocks):
-            object.__setattr__(self, "plane_stress", True)
+        if self.mesh.plane_stress and not self.plane_stress:
+            warn("The mesh was built for plane stress, but is solved in plane strain. Set plane_stress=True.")
         if self.cell_materials is not None and (
             np.shape(self.cell_materials) not in ((), (len(self.mesh.cells),))
             or not np.isin(self.cell_materials, range(len(self.materials))).all()
@@ -126,6 +128,19 @@ class Problem:
                 f"cell_materials must hold a number from 0 to {len(self.materials) - 1} for each of the "
                 f"{len(self.mesh.cells)} elements: its place in materials."
             )
+
+    @property
+    def element_types(self) -> list[ElementType]:
+        """The type as which each of the mesh's blocks is solved."""
+        types = [block.element_type for block in self.mesh.blocks]
+        return [in_stress_state(each, "plane-stress") for each in types] if self.plane_stress else types
+
+    def is_plane_stress(self) -> bool:
+        """By `plane_stress` or by its element types. A mesh that mixes the two plane states is refused."""
+        states = {each.stress_state for each in self.element_types}
+        if len(states) > 1:
+            raise InputError("the mesh mixes plane stress and plane strain, and this needs one. Use one element type.")
+        return states == {"plane-stress"}
 
     @property
     def material_indexes(self) -> Integers:
@@ -138,8 +153,14 @@ class Problem:
         shape = self.mesh.points.shape
         free, starts, rates, forces = np.ones(shape, bool), np.zeros(shape), np.zeros(shape), np.zeros(shape)
         for constraint in self.fixture.constraints:
-            place = self.mesh.nodes(constraint.node_set), constraint.axis
+            place = self._place(constraint)
             free[place], starts[place], rates[place] = False, constraint.start, constraint.rate
         for force in self.fixture.forces:
-            np.add.at(forces[:, force.axis], self.mesh.nodes(force.node_set), force.rate)
+            nodes, axis = self._place(force)
+            np.add.at(forces[:, axis], nodes, force.rate)
         return free, starts, rates, forces
+
+    def _place(self, load: Constraint | Force) -> tuple[Integers, int]:
+        if not -self.mesh.dimension <= load.axis < self.mesh.dimension:
+            raise InputError(f"the axis of set {load.node_set} is {load.axis}. Give 0 for x, 1 for y or, in 3D, 2.")
+        return self.mesh.nodes(load.node_set), load.axis

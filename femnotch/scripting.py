@@ -11,6 +11,7 @@ import numpy as np
 from femnotch.errors import InputError, units_checked, warn
 from femnotch.execution.batches import Batches, Settings
 from femnotch.execution.folder import sole_use
+from femnotch.inputs.materials import warn_of_strain_unit
 from femnotch.inputs.models import ModelKeys, plan_model
 from femnotch.inputs.validation import validate
 from femnotch.materials import Material
@@ -45,7 +46,8 @@ def simulate(
         specimen: such as a `Senb`, in mm.
         material: in MPa. Without a flow curve or a Ramberg-Osgood law it is elastic.
         j, displacement, load, pressure, k, lr: at most one, at which the loading ends, in kJ/m², mm, N, MPa, MPa√m or
-            limit loads. `j` is J_ESIS where there is one. With none it ends past the limit load.
+            limit loads. `j` is J_ESIS where there is one. With none it ends past the limit load. The last
+            increment may pass `j` or `lr`, so interpolate in the history.
         dimension: "3d", "plane-strain" or "plane-stress". By default 3D, but plane strain for a pipe or boundary layer.
         kinematics: "finite" or "small" strain.
         supports: an SE(B) specimen's "rollers", the default, or "pinned".
@@ -53,7 +55,7 @@ def simulate(
         limit_load: whether to find the limit load too.
         threads: by default all cores.
         output: a folder in which to keep the results, so that the same call solves nothing and a further one carries
-            on. Without it they are in a temporary folder, for as long as the result lives.
+            on. It holds one model of each geometry. By default a temporary one, for as long as the result lives.
 
     Returns:
         The model, whose `history` holds the whole body's columns of history.csv, a row for each increment. One that
@@ -67,7 +69,7 @@ def simulate(
     >>> steel = fn.Material(210_000, 0.3, flow_curve=[(0, 500), (0.1, 700), (2, 1200)])
     >>> specimen = fn.Senb(width=18, thickness=9, notch_depth=9, notch_radius=0.5)
     >>> model = fn.simulate(specimen, steel, j=50, dimension="plane-strain", mesh="draft")
-    >>> print(f"{model.history['load_N'][-1] / 1000:.1f} kN")
+    >>> print(f"{np.interp(50, model.j, model.history['load_N']) / 1000:.1f} kN")
     7.8 kN
     """
     ends = {"j": j, "displacement": displacement, "load": load, "pressure": pressure, "k": k, "lr": lr}
@@ -86,7 +88,7 @@ def simulate(
     }
     plan = _plan(specimen, material, keys)
     if output is not None:
-        return _solve(plan, Path(output), threads)
+        return _solve(plan, Path(output).absolute(), threads)
     temporary = tempfile.TemporaryDirectory(prefix="femnotch-model-")
     try:
         model = _solve(plan, Path(temporary.name), threads)
@@ -107,7 +109,9 @@ def _plan(specimen: Specimen, material: Material, keys: dict[str, Any]) -> Model
     for name, value in properties.items():
         if np.ndim(value):
             raise InputError(f"{name} must be one number for a model. Make a call for each value.")
-    if material.flow_curve is None and (law := material.ramberg_osgood):
+    if material.flow_curve:
+        warn_of_strain_unit(material.flow_curve, None)
+    elif law := material.ramberg_osgood:
         curve = law.flow_curve(material.youngs_modulus, material.need("yield_stress", "its Ramberg-Osgood law"))
         with units_checked():
             material = dataclasses.replace(material, flow_curve=curve)

@@ -99,6 +99,7 @@ def test_every_public_call_that_takes_numbers_checks_them():
         (lambda: cleavage.locus_factor(5, 20, -1.5), "exponent is -1.5"),
         (lambda: least_thickness([9, 27], [150, 100], 10), "0.1 for 10 %"),
         (lambda: scatter(Case(Senb(50, 25, 25), STEEL, load=2e4), SCATTERS, 1000).acceptable(0.95), "reliability"),
+        (lambda: problem("plane-stress"), "solved in plane strain"),
         (lambda: problem("plane-strain", thickness=-9), "thickness is -9"),
         (lambda: WeibullLaw(0.1, 2000), "m is 0.1"),
         (lambda: apparent_toughness(-50, 1, 0.1), "toughness is -50"),

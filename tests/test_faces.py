@@ -11,7 +11,7 @@ every_type = pytest.mark.parametrize("kind", ELEMENT_TYPES, ids=lambda kind: kin
 
 def one_element(kind, points=None):
     points = kind.nodes if points is None else points
-    return Mesh(points, np.arange(kind.node_count)[None], {"ALL": np.arange(kind.node_count)}, kind.name)
+    return Mesh(points, np.arange(kind.node_count)[None], {"ALL": np.arange(kind.node_count)}, element_types=kind.name)
 
 
 @every_type

@@ -61,6 +61,16 @@ def test_its_files_last_as_long_as_the_result_or_stay_in_an_output_folder(tmp_pa
     assert (tmp_path / "models" / "senb" / "history.csv").exists()
 
 
+def test_a_result_never_gives_a_later_models_weibull_stress(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    first = fn.simulate(SENB, STEEL, k=40, limit_load=False, output="out", **PLANE)
+    monkeypatch.chdir(tmp_path / "out")
+    assert first.process_zone().weibull_stress(12)[-1] > 500
+    fn.simulate(fn.Senb(**SIZES | {"thickness": 10}), STEEL, k=40, limit_load=False, output=".", **PLANE)
+    with pytest.raises(fn.InputError, match="a later solve has replaced it"):
+        first.process_zone()
+
+
 def test_a_model_that_stops_short_warns_at_the_callers_line():
     with pytest.warns(fn.RangeWarning) as caught:
         model = fn.simulate(SENB, STEEL, load=90_000, supports="pinned", limit_load=False, **PLANE)

@@ -26,6 +26,12 @@ class Block:
         """Some of the elements, by their places in this block or by a mask."""
         return Block(self.element_type, self.elements[chosen], self.cells[chosen], self.points)
 
+    def right_handed(self) -> "Block":
+        """With the nodes of mirrored elements put in order. scikit-fem, and gmsh in a plane, take either hand."""
+        kind = self.element_type
+        is_mirrored = np.linalg.det(self.jacobians(kind.centre)) < 0
+        return Block(kind, self.elements, np.where(is_mirrored, self.cells[:, kind.mirrored], self.cells), self.points)
+
     def jacobians(self, local: Floats) -> Floats:
         """dx/dξ as (elements, points, d, d), at local coordinates (points, d)."""
         slopes = self._separate_elements().mapping().DF((local.T + 1) / 2)

@@ -37,21 +37,32 @@ class Shape:
 class ElementType:
     """One row of `ELEMENT_TYPES`.
 
+    Args:
+        name: Abaqus's.
+        shape: its corners, edges and faces.
+        order: 1, or 2 with a node on each edge.
+        skfem_element: the name of scikit-fem's class.
+        quadrature_order: the degree of polynomial that scikit-fem's rule integrates exactly.
+        vtk_name: as meshio spells it. The node order is Abaqus's.
+        stress_state: of a plane type, plane strain or plane stress.
+        f_bar: cures locking, by giving every point the element's mean change of volume.
+        locks: whether plastic flow still gives it a false pressure at its points.
+
     >>> from femnotch.elements import element_type
     >>> brick = element_type("C3D20R")
     >>> brick.node_count, brick.point_count, len(brick.faces)
     (20, 8, 6)
     """
 
-    name: str  # Abaqus's
+    name: str
     shape: Shape
-    order: Literal[1, 2]  # 2 has a node on each edge
+    order: Literal[1, 2]
     skfem_element: str
-    quadrature_order: int  # the degree of polynomial that scikit-fem's rule integrates exactly
-    vtk_name: str  # as meshio spells it; the node order is Abaqus's
+    quadrature_order: int
+    vtk_name: str
     stress_state: StressState = "3d"
-    f_bar: bool = False  # cures locking: every point takes the element's mean change of volume
-    locks: bool = False  # whether plastic flow still gives it a false pressure at its points
+    f_bar: bool = False
+    locks: bool = False
 
     @property
     def dimension(self) -> int:

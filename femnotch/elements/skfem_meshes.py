@@ -25,10 +25,14 @@ def to_skfem(block: Block, node_sets: dict[str, Integers]) -> Any:
         mesh = kind.shape.mesh_class(2).from_mesh(mesh)
         values = kind.shape_functions(2 * mesh.elem.doflocs - 1)[0]
         mesh.doflocs[:, mesh.dofs.element_dofs] = np.einsum("kn,cni->ikc", values, block.points[block.cells])
-    outer = mesh.boundary_facets()
-    on_facets = vertices[mesh.facets[:, outer]]
-    boundaries = {name: outer[np.isin(on_facets, nodes).all(axis=0)] for name, nodes in node_sets.items()}
-    return mesh.with_boundaries({name: facets for name, facets in boundaries.items() if facets.size})
+    numbers = {frozenset(kind.skfem_order[facet]): number for number, facet in enumerate(kind.element.refdom.facets)}
+    facets = mesh.t2f[[numbers[frozenset(face[: 2 * kind.dimension - 2])] for face in kind.faces]].T
+    is_outer = mesh.f2t[1, facets] < 0
+    boundaries = {}
+    for name, nodes in node_sets.items():
+        if (is_chosen := is_outer & np.isin(block.cells[:, kind.faces], nodes).all(axis=2)).any():
+            boundaries[name] = np.sort(facets[is_chosen])
+    return mesh.with_boundaries(boundaries)
 
 
 def field_to_skfem(block: Block, node_sets: dict[str, Integers], values: Floats) -> tuple[Any, Floats]:
@@ -50,14 +54,13 @@ def from_skfem(mesh: Any, kind: ElementType | None) -> tuple[Block, dict[str, In
     kind = _type_for(mesh, kind)
     basis = Basis(mesh, kind.element, intorder=1)
     cells = basis.element_dofs[np.argsort(kind.skfem_order)].T.astype(np.int64)
-    block = Block(kind, np.arange(len(cells)), cells, basis.doflocs.T.copy())
-    # scikit-fem takes elements of either handedness.
-    left_handed = np.linalg.det(block.jacobians(kind.centre))[:, 0] < 0
-    cells[left_handed] = cells[left_handed][:, kind.mirrored]
+    block = Block(kind, np.arange(len(cells)), cells, basis.doflocs.T.copy()).right_handed()
     sets = {name: np.unique(cells[elements]) for name, elements in (mesh.subdomains or {}).items()}
     for name, facets in (mesh.boundaries or {}).items():
+        if name in sets:
+            raise InputError(f"'{name}' names a boundary and a subdomain, which both become node sets. Rename one.")
         sets[name] = np.unique(basis.get_dofs(np.asarray(facets)).all()).astype(np.int64)
-    return block, {name.upper(): nodes for name, nodes in sets.items()}
+    return block, {name.upper(): nodes for name, nodes in sets.items() if not name.startswith("gmsh:")}
 
 
 def joined(
@@ -93,7 +96,10 @@ def _type_for(mesh: Any, wanted: ElementType | None) -> ElementType:
     fitting = [row for row in ELEMENT_TYPES if isinstance(mesh, row.shape.mesh_class(1))]
     if not fitting:
         classes = sorted({f"{row.shape.skfem_mesh}{order}" for row in ELEMENT_TYPES for order in (1, 2)})
-        raise InputError(f"no element type has the shape of a {type(mesh).__name__}. Give a {', '.join(classes)}.")
+        raise InputError(
+            f"no element type has the shape of a {type(mesh).__name__}. Give one of scikit-fem's {', '.join(classes)}, "
+            "or use Mesh.from_meshio."
+        )
     if wanted is None:
         order = 2 if isinstance(mesh, fitting[0].shape.mesh_class(2)) else 1
         return next((row for row in fitting if row.order == order), fitting[0])

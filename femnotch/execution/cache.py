@@ -6,12 +6,14 @@ new field or module enters it by itself. How far the model goes is no part of it
 
 import dataclasses
 import math
+import time
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+import femnotch
 from femnotch.execution.source_code import installed_code
 from femnotch.files.ledger import is_intact
 from femnotch.files.results import RESULTS, Stored, read_results
@@ -67,7 +69,12 @@ def _describe(value: Any, sources: dict[str, str], classes: set[type]) -> Any:
 
 @cache
 def _code_digest(modules: frozenset[str]) -> str:
-    return installed_code().digest(modules)
+    code = installed_code()
+    digest = code.digest(modules)
+    # After an upgrade under a running notebook, some modules are the old ones. Such a solve serves no other process.
+    if any(femnotch._IMPORTED_AT < changed <= time.time() for changed in code.times_of_change(modules)):
+        return f"{digest}, changed after {femnotch._IMPORTED_AT}"
+    return digest
 
 
 @cache

@@ -52,6 +52,10 @@ class SourceCode:
                 waiting += found[name]
         return found
 
+    def times_of_change(self, roots: Iterable[str]) -> list[float]:
+        """When the file of each module in the closure was last written, in seconds since 1970."""
+        return [os.path.getmtime(self._files[name]) for name in self.closure(roots)]
+
     def tables(self, modules: Iterable[str]) -> list[Path]:
         """The data files beside and below those of the modules that look for any."""
         folders = {Path(self._files[name]).parent for name in modules if self._outline(name).reads_data}

@@ -4,7 +4,7 @@ import json
 import os
 import tempfile
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ import numpy as np
 
 from femnotch.arrays import Floats
 from femnotch.cleavage import ProcessZone
+from femnotch.elements import ElementType
 from femnotch.errors import InputError
 from femnotch.files.ledger import replacing
 from femnotch.mesh import Mesh
@@ -106,14 +107,14 @@ class Stored:
         """From the groups `mesh` and `node_sets`. Where the file names no element type, the count of nodes decides."""
         arrays = self.groups["mesh"]
         names = np.char.decode(arrays["element_types"]).tolist() if "element_types" in arrays else None
-        return Mesh(arrays["points"], arrays["cells"], dict(self.groups.get("node_sets", {})), names)
+        return Mesh(arrays["points"], arrays["cells"], dict(self.groups.get("node_sets", {})), element_types=names)
 
 
-def mesh_arrays(mesh: Mesh) -> Arrays:
-    """The group `mesh`. `element_types` is one name, or one for each element where they differ."""
+def mesh_arrays(mesh: Mesh, types: Sequence[ElementType]) -> Arrays:
+    """The group `mesh`. `types` are those of its blocks; they are stored as one name, or one for each element."""
     names = np.empty(len(mesh.cells), object)
-    for block in mesh.blocks:
-        names[block.elements] = block.element_type.name
+    for block, kind in zip(mesh.blocks, types, strict=True):
+        names[block.elements] = kind.name
     element_types = np.array(names if len(mesh.blocks) > 1 else names[0], "S")
     return {"points": mesh.points, "cells": mesh.cells, "element_types": element_types}
 

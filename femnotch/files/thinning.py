@@ -37,7 +37,7 @@ class Thinning:
 
 def thinning_of(problem: Problem) -> Thinning | None:
     """By a power of ten. None if the problem is not in plane stress, or is thin enough as it is."""
-    if not problem.plane_stress:
+    if not problem.is_plane_stress():
         return None
     thickest = THINNESS * np.ptp(problem.mesh.points, axis=0).min()
     power = math.ceil(math.log10(problem.thickness / thickest) - 1e-9)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
@@ -29,6 +29,7 @@ from femnotch.inputs.keys import (
 from femnotch.inputs.material_tests import DefaultKeys, DefaultStrengths, NotchTests, read_defaults, read_notch_tests
 from femnotch.inputs.tensile import TensileTests, tensile_values
 from femnotch.materials import FlowCurve, Material, RambergOsgood, fit_ramberg_osgood
+from femnotch.materials.material import Plasticity
 from femnotch.plausible import strength_doubt
 
 
@@ -66,7 +67,7 @@ class MaterialKeys(Section):
     """Whether it yields with a plateau, which makes the Option 1 line discontinuous."""
     ramberg_osgood: RambergOsgoodKeys | None = None
     """A power law, which is also the flow curve if there is no other."""
-    plasticity: Literal["incremental", "deformation"] = "incremental"
+    plasticity: Plasticity = "incremental"
     """How models yield: by J2 flow, or by the deformation theory of `ramberg_osgood`, which EPRI's tables assume."""
     toughness: Toughness | None = None
     """Kmat of a crack."""
@@ -116,6 +117,8 @@ class StudyMaterial(Material):
     # The engineering strain and stress that the Ramberg-Osgood law was fitted to.
     tensile_curve: tuple[Floats, Floats] | None = None
     warnings: list[str] = field(default_factory=list)
+    # Where the values came from changes no solve.
+    _SOLVED_AS = Material
 
 
 def build_material(keys: MaterialKeys) -> Material:
@@ -155,14 +158,14 @@ def _read_material(keys: MaterialKeys) -> StudyMaterial:
     for doubt in material.curve_doubts():
         warn(doubt)
     if curve and keys.flow_curve:
-        _warn_of_strain_unit(curve, None if isinstance(keys.flow_curve, list) else keys.flow_curve.name)
+        warn_of_strain_unit(curve, None if isinstance(keys.flow_curve, list) else keys.flow_curve.name)
     if keys.ramberg_osgood:
         with located("ramberg_osgood"):
             material = _with_ramberg_osgood(material, keys.ramberg_osgood)
-    if keys.plasticity == "deformation":
-        if curve:
-            raise InputError("deformation plasticity follows ramberg_osgood, not a flow curve. Remove one of them.")
-        material = replace(material, plasticity="deformation")
+    if keys.plasticity == "deformation" and curve:
+        raise InputError("deformation plasticity follows ramberg_osgood, not a flow curve. Remove one of them.")
+    if keys.plasticity != material.plasticity:
+        material = replace(material, plasticity=keys.plasticity)
     if keys.notch_tests:
         with located("notch_tests"):
             material = _with_notch_tests(material, read_notch_tests(keys.notch_tests, material))
@@ -172,7 +175,7 @@ def _read_material(keys: MaterialKeys) -> StudyMaterial:
     return material
 
 
-def _warn_of_strain_unit(curve: FlowCurve, file: str | None) -> None:
+def warn_of_strain_unit(curve: FlowCurve, file: str | None) -> None:
     """A typed curve may be in per cent, and a file's may have been divided by a hundred twice."""
     (first, last), end = curve.true_stress[[0, -1]], curve.plastic_strain[-1]
     if file is None and len(curve.true_stress) > 1 and curve.plastic_strain[1] >= 0.5 and end >= 5:

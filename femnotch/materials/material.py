@@ -1,8 +1,8 @@
 """One material's properties."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields, replace
-from typing import Any, Literal
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from femnotch.materials.flow_curve import FlowCurve
 from femnotch.materials.ramberg_osgood import RambergOsgood
 from femnotch.plausible import LARGEST_YIELD_STRAIN
 
+Plasticity = Literal["incremental", "deformation"]
 Strength = Literal["yield", "flow", "ultimate"]
 _POSITIVE = (
     "youngs_modulus",
@@ -83,7 +84,7 @@ class Material:
     constraint_exponent: float | None = field(default=None, metadata=_NOT_SOLVED)
     constraint_slope: float | None = field(default=None, metadata=_NOT_SOLVED)
     thermal_expansion: float | None = None
-    plasticity: Literal["incremental", "deformation"] = "incremental"
+    plasticity: Plasticity = "incremental"
 
     def __post_init__(self) -> None:
         if isinstance(self.flow_curve, list | tuple | np.ndarray):
@@ -104,8 +105,10 @@ class Material:
             raise InputError(f"poisson_ratio is {np.max(self.poisson_ratio):g}. Give one from 0 to below 0.5.")
         if self.thermal_expansion is not None and not np.all(np.abs(self.thermal_expansion) < 1e-3):
             raise InputError("thermal_expansion is the strain for each °C, such as 12e-6 for steel. Check its unit.")
-        if self.plasticity not in ("incremental", "deformation"):
-            raise InputError(f"plasticity is '{self.plasticity}'. Give 'incremental' or 'deformation'.")
+        if self.plasticity not in get_args(Plasticity):
+            raise InputError(f"plasticity is '{self.plasticity}'. Give {' or '.join(get_args(Plasticity))}.")
+        if not isinstance(self.ramberg_osgood, RambergOsgood | None):
+            raise InputError("ramberg_osgood must be a RambergOsgood, such as RambergOsgood(alpha=1, n=10).")
         if self.plasticity == "deformation" and (self.ramberg_osgood is None or self.yield_stress is None):
             raise InputError("deformation plasticity needs ramberg_osgood, and yield_stress as its σ0. Give both.")
         self._check_strengths()
@@ -147,13 +150,19 @@ class Material:
 
     def for_solver(self) -> "Material":
         """The material with only what a solve may read."""
-        unread: dict[str, Any] = {each.name: each.default for each in fields(self) if each.metadata == _NOT_SOLVED}
+        kind = getattr(self, "_SOLVED_AS", type(self))
+        values = {each.name: getattr(self, each.name) for each in fields(kind) if each.metadata != _NOT_SOLVED}
         if self.plasticity == "deformation" and (law := self.ramberg_osgood):
-            # The table tells the measures where the plastic zone starts.
-            unread["flow_curve"] = law.flow_curve(self.youngs_modulus, float(self.strength("yield")))
-            del unread["ramberg_osgood"]
+            # Outside the solver, a material is plastic if it has a flow curve.
+            curve = law.flow_curve(self.youngs_modulus, float(self.strength("yield")))
+            values |= {"ramberg_osgood": law, "flow_curve": curve}
         with units_checked():
-            return replace(self, **unread)
+            return kind(**values)
+
+    def elastic(self) -> "Material":
+        """The same material, but one that never yields."""
+        with units_checked():
+            return Material(self.youngs_modulus, self.poisson_ratio, thermal_expansion=self.thermal_expansion)
 
     def need(self, name: str, purpose: str) -> Any:
         """A property that may have been left out."""

@@ -43,6 +43,8 @@ def notch_end_and_obstacles(problem: Problem, curve: FrontCurve) -> tuple[Boolea
     blocked &= ~notch_end
     for name in [load.node_set for load in fixture.forces] + [roller.node_set for roller in fixture.rollers]:
         blocked[mesh.nodes(name)] = True
+    for make_term in fixture.terms:
+        blocked[make_term(problem).unknowns // mesh.dimension] = True
     blocked |= rates.any(axis=1)
     # A reaction does no harm where the held displacement does not vary along q: on a symmetry plane.
     on_ligament = root.copy()

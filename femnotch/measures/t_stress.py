@@ -54,7 +54,7 @@ def t_stress(integral: DomainIntegral, displacement: Floats) -> float:
         turning = np.einsum("cpn,cnai,cpi->cpa", slopes[..., ALONG], curve.axes[nodes, :2], axes[..., ALONG, :])
         q_curvature[..., :2] = turning * (values @ q[..., None]) * volumes[..., None]
 
-    plane_stress, ratio = problem.plane_stress, material.poisson_ratio
+    plane_stress, ratio = problem.is_plane_stress(), material.poisson_ratio
     modulus = material.youngs_modulus / (1 if plane_stress else 1 - ratio**2)
     contraction = ratio if plane_stress else ratio / (1 - ratio)
     force_stress, force_gradient = _line_force(position, modulus, contraction, 0.0 if plane_stress else ratio)

@@ -36,4 +36,4 @@ def mid_wall(mesh: Mesh) -> Mesh | None:
     faces = as_quadratic(all_faces(mesh).within(mesh.nodes("MIDWALL")).nodes)
     # The elements on both sides have each face.
     first = np.unique(np.sort(faces, axis=1), axis=0, return_index=True)[1]
-    return Mesh(unrolled(mesh.points, radius)[:, :2], faces[first], mesh.node_sets, "CPE8R")
+    return Mesh(unrolled(mesh.points, radius)[:, :2], faces[first], mesh.node_sets)

@@ -6,7 +6,6 @@ from typing import Any, Protocol, cast
 
 import numpy as np
 
-from femnotch.elements.table import in_stress_state
 from femnotch.errors import InputError
 from femnotch.materials import Material
 from femnotch.mesh import Mesh
@@ -73,7 +72,7 @@ def build_mesh(
     _check_choice("supports", supports, SUPPORTS)
     mesh = mesher_of(specimen).mesh(specimen, Density.of(density), dimension, supports)
     if dimension == "plane-stress":
-        return replace(mesh, element_types=in_stress_state(mesh.element_type, "plane-stress").name)
+        return replace(mesh, plane_stress=True)
     return mesh
 
 

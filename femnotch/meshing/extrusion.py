@@ -39,4 +39,4 @@ def extrude(plane: Mesh, levels: Floats) -> Mesh:
         for name, nodes in plane.node_sets.items()
     }
     points = np.column_stack([plane.points[node], heights[height]])
-    return Mesh(points, elements.reshape(-1, BRICK.node_count), sets | {"MIDPLANE": number[0]}, BRICK.name)
+    return Mesh(points, elements.reshape(-1, BRICK.node_count), sets | {"MIDPLANE": number[0]})

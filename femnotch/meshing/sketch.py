@@ -68,9 +68,7 @@ class Sketch:
             used, elements = np.unique(model.mesh.getElementsByType(_GMSH_QUADRILATERAL)[1], return_inverse=True)
         order = np.argsort(tags)
         nodes = coordinates.reshape(-1, 3)[order[np.searchsorted(tags, used, sorter=order)], :2]
-        return _anticlockwise(
-            Mesh(nodes, elements.reshape(-1, QUADRILATERAL.node_count), element_types=QUADRILATERAL.name)
-        )
+        return _anticlockwise(Mesh(nodes, elements.reshape(-1, QUADRILATERAL.node_count)))
 
 
 def reversed_elements(plane: Mesh) -> Integers:

@@ -85,7 +85,7 @@ def _flat_wall(tube: Tube, density: Density) -> Mesh:
     named: dict[str, Integers] = {name: np.flatnonzero(chosen) for name, chosen in sets.items()}
     elements = np.vstack([front.cells, number[reversed_elements(back)]])
     named |= {"LIGAMENT": np.sort(front_seam), "ROOT": front_seam[:1]}
-    return Mesh(points, elements, named, front.element_type.name)
+    return Mesh(points, elements, named)
 
 
 def _rolled(tube: Tube, flat: Mesh) -> Mesh:

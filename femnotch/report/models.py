@@ -22,7 +22,8 @@ def describe(plan: ModelPlan) -> str:
         if value
     )
     supports = f", {plan.supports}" if plan.kind.supports else ""
-    return f"{sizes}; {plan.dimension}, {plan.kinematics} strain{supports}, {plan.mesh} mesh"
+    theory = "" if plan.material.plasticity == "incremental" else f", {plan.material.plasticity} plasticity"
+    return f"{sizes}; {plan.dimension}, {plan.kinematics} strain{theory}{supports}, {plan.mesh} mesh"
 
 
 def overview(models: dict[str, ModelResult]) -> Chapter:

@@ -65,6 +65,11 @@ def _large_strains(model: ModelResult, read: Booleans) -> Iterator[str]:
             f"plastic strain {reach} past the flow curve's last row at {curve.plastic_strain[-1]:.3g}. "
             "The stress is held level there; extend the curve if the material hardens further."
         )
+    if (plan.material.plasticity, plan.kinematics) == ("deformation", "finite") and strain > NECKED:
+        yield (
+            f"plastic strain reaches {strain:.3g}. At finite strain, deformation plasticity gathers it in the root's "
+            'elements, whose stresses are then false. Use kinematics = "small", or incremental plasticity.'
+        )
     if (plan.dimension, plan.kinematics) == ("plane-stress", "finite") and strain > NECKED:
         load = model.history[plan.load_column][np.argmax(strains > NECKED)]
         yield (

@@ -14,6 +14,8 @@ def export_notes(plan: ModelPlan, case: Case) -> list[str]:
         notes.append(f"The whole body's load is {factor:.10g} times the reactions.")
         if (parts := case.copies / case.load_factor) > 1:
             notes.append(f"The whole body's displacement is {parts:g} times that of the loaded nodes.")
+    if (plan.material.plasticity, plan.kinematics) == ("deformation", "small"):
+        notes.append("CalculiX solves *DEFORMATION PLASTICITY at finite strain, so its load differs a little.")
     keys = f"copies = {case.copies:g}"
     if source := plan.deck:
         keys = f"copies = {source.copies}"

@@ -39,6 +39,7 @@ def model_result(plan: ModelPlan, folder: Path, stored: Stored) -> ModelResult:
         _note_shortfall(result, goal, about)
     if not history:
         return result
+    result.inputs = about.inputs
     result.locking_types = tuple(block.element_type.name for block in stored.mesh().blocks if block.element_type.locks)
     if "ligament" in groups:
         write_table(folder / "ligament.csv", groups["ligament"])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from femnotch.arrays import Floats
 from femnotch.errors import InputError, suggest, units_checked, warn
@@ -158,6 +158,8 @@ class ModelResult:
     warnings: list[str] = field(default_factory=list)
     # Those of its element types that lock.
     locking_types: tuple[str, ...] = ()
+    # The cache's key of the solve that it is from.
+    inputs: dict[str, Any] | None = None
 
     @property
     def j(self) -> Floats:
@@ -166,15 +168,24 @@ class ModelResult:
 
     def process_zone(self) -> ProcessZone:
         """The stored integration points, a row for each row of the history."""
-        from femnotch.files.results import read_process_zone
+        from femnotch.files.results import read_process_zone, read_results
 
+        path = self.folder / "results.h5"
+        if self.inputs is not None:
+            stored = read_results(path, ("history",)) if path.exists() else None
+            drives = stored.groups["history"].get("drive") if stored and stored.about.inputs == self.inputs else None
+            if drives is None or len(drives) != len(self.history["drive"]):
+                raise InputError(
+                    f"{path} no longer holds this result, since it has been deleted or a later solve has replaced it. "
+                    "Give each model an output folder of its own, or take its process_zone() before the next is solved."
+                )
         if self.locking_types:
             warn(
                 f"Model {self.plan.name}: {' and '.join(self.locking_types)} elements lock in plastic flow, so the "
                 "Weibull stress is too high: by some per cent at a blunt notch, and up to twofold at a crack. Mesh the "
                 "plastic zone with C3D20R."
             )
-        return read_process_zone(self.folder / "results.h5")
+        return read_process_zone(path)
 
 
 def choose_models(names: str | list[str], models: dict[str, ModelPlan]) -> list[ModelPlan]:

@@ -7,8 +7,6 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from femnotch.arrays import Floats
-from femnotch.errors import units_checked
-from femnotch.materials import Material
 from femnotch.problem import Problem
 from femnotch.solver import cholesky
 from femnotch.solver.body import Body, sparsity
@@ -49,11 +47,7 @@ class Analysis:
 
     def elastic_body(self) -> Body:
         """The problem's body at small strain, with materials that never yield."""
-        with units_checked():
-            materials = tuple(
-                Material(each.youngs_modulus, each.poisson_ratio, thermal_expansion=each.thermal_expansion)
-                for each in self.problem.materials
-            )
+        materials = tuple(material.elastic() for material in self.problem.materials)
         return Body(replace(self.problem, materials=materials, finite_strain=False), self.team)
 
     @cached_property

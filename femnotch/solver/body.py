@@ -71,7 +71,7 @@ class Body:
         forces -= factor * loads
         self._term_matrices = [term.stiffness(factor) for term in self.terms]
 
-        resistance += forces @ self.rate + (self.loads @ displacement if self.pattern is None else factor)
+        resistance += forces @ self.rate + (loads @ displacement if self.pattern is None else factor)
         conjugate_force = ramp.drive_rate * resistance
         if ramp.left_forces is not None:
             conjugate_force -= np.sum(forces * ramp.left_displacement) + ramp.left_forces @ displacement
@@ -106,6 +106,7 @@ class Body:
             elastic_energy=output[..., stresses.ENERGY],
             volume_ratio=ratio,
             plastic_work=ratio * self._from_history(batches.STATE_VARIABLES + law.PLASTIC_WORK),
+            state_variables=self._own_state_variables(),
         )
 
     def plastic_strain(self) -> Floats:
@@ -155,6 +156,10 @@ class Body:
             group.fill_matrices(matrices[group.block_index])
         for target, own in zip(matrices[len(self.problem.mesh.blocks) :], self._term_matrices, strict=True):
             target[:] = own
+
+    def _own_state_variables(self) -> dict[str, Floats]:
+        names = {name for group in self.groups for name in group.law.state_variables[law.PLASTIC_WORK + 1 :]}
+        return {name: self._merged([group.state_variable(name) for group in self.groups]) for name in sorted(names)}
 
     def _from_history(self, column: int) -> Floats:
         return self._merged([group.from_history(column) for group in self.groups])

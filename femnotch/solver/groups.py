@@ -6,7 +6,6 @@ import numpy as np
 
 from femnotch.arrays import Floats, Integers
 from femnotch.elements import Block
-from femnotch.elements.table import in_stress_state
 from femnotch.errors import InputError
 from femnotch.materials import Material
 from femnotch.problem import Problem
@@ -46,7 +45,7 @@ class ElementGroup:
         whole = problem.mesh.blocks[block_index]
         self.block = block = whole if len(places) == len(whole.cells) else whole.part(places)
         self.block_index, self.places, self.team = block_index, places, team
-        kind = in_stress_state(block.element_type, "plane-stress") if problem.plane_stress else block.element_type
+        kind = problem.element_types[block_index]
         used, own = np.unique(problem.material_indexes[block.elements], return_inverse=True)
         materials = [problem.materials[index] for index in used]
         self.law = law_of(materials[0])
@@ -113,6 +112,12 @@ class ElementGroup:
         """One number of the history, as (elements, points)."""
         values = np.array(self.history[:, :, column].swapaxes(1, 2), order="C")
         return values.reshape(-1, values.shape[2])[: len(self.places)]
+
+    def state_variable(self, name: str) -> Floats:
+        """As (elements, points); zero if the law has none of that name."""
+        if name not in self.law.state_variables:
+            return np.zeros(self.volumes.shape)
+        return self.from_history(batches.STATE_VARIABLES + self.law.state_variables.index(name))
 
     def add_product(self, vector: Floats, sums: Floats) -> None:
         """Add the tangent times a vector to `sums`, which has a row for each thread."""

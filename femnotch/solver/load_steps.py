@@ -1,17 +1,18 @@
 """Load steps: loading, unloading and heating in turn, each from the state in which the last one ended."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from femnotch.arrays import Floats, Values
 from femnotch.errors import InputError, warn
-from femnotch.problem import Fixture, Problem
+from femnotch.problem import Constraint, Fixture, Force, Problem
 from femnotch.solver.analysis import Analysis, yield_times
 from femnotch.solver.body import Body
-from femnotch.solver.increments import Control, Start, Stepper
+from femnotch.solver.increments import Control, Start, Stepper, unloaded
+from femnotch.solver.laws import law_of
 from femnotch.solver.newton import external_work
 from femnotch.solver.ramp import Ramp
 from femnotch.solver.state import State
@@ -55,7 +56,6 @@ def solve(problem: Problem, stops: Iterable[float | LoadStep], threads: int | No
     >>> import skfem
     >>> from femnotch.materials import Material
     >>> from femnotch.mesh import Mesh
-    >>> from femnotch.problem import Constraint
     >>> mesh = Mesh.from_skfem(skfem.MeshQuad().with_defaults(), "CPS8R")
     >>> fixture = Fixture((Constraint("left", 0), Constraint("bottom", 1), Constraint("right", 0, rate=1.0)))
     >>> steel = Material(200e3, 0.3, flow_curve=[(0, 400)])
@@ -63,8 +63,11 @@ def solve(problem: Problem, stops: Iterable[float | LoadStep], threads: int | No
     >>> last.load_step, round(float(last.resistance))
     (2, -400)
     """
+    if isinstance(stops, Set):
+        stops = sorted(stops)
     steps = _load_steps(stops if isinstance(stops, Iterable) else [stops])
     _check(problem, [step for step, _ in steps])
+    _warn_of_slips(problem)
     analysis, stepper, state = None, None, None
     for number, (step, drives) in enumerate(steps, 1):
         if step.fixture:
@@ -75,17 +78,18 @@ def solve(problem: Problem, stops: Iterable[float | LoadStep], threads: int | No
         if is_proportional and step.drive > 0:
             stepper, ends = Stepper(analysis, Control()), drives
         else:
-            stepper = Stepper(analysis, LATER_STEPS, _start(analysis, step, stepper, state))
+            stepper = Stepper(analysis, LATER_STEPS, _start(analysis, step, stepper.body if stepper else None, state))
             ramp = stepper.body.ramp
             ends = [(drive - ramp.first_drive) / ramp.drive_rate for drive in drives[:-1]] + [1.0]
+        period = ends[-1] if math.isfinite(ends[-1]) else 1.0
         for end, drive in zip(ends, drives, strict=True):
             while stepper.time < end:
                 state = stepper.advance(end)
                 yield replace(
                     state,
                     drive=drive if state.time == end else state.drive,
-                    time=state.time / ends[-1],
-                    conjugate_force=state.conjugate_force * ends[-1],
+                    time=state.time / period,
+                    conjugate_force=state.conjugate_force * period,
                     load_step=number,
                     is_proportional=is_proportional,
                 )
@@ -97,8 +101,10 @@ def _load_steps(stops: Iterable[float | LoadStep]) -> list[tuple[LoadStep, list[
     last, direction = 0.0, 0.0
     for stop in stops:
         drive = float(stop.drive if isinstance(stop, LoadStep) else stop)
-        if math.isnan(drive) or (math.isinf(drive) and (drive < 0 or len(steps) > 1 or direction < 0)):
-            raise InputError(f"stops holds {drive}. Give each as a finite value of the load parameter.")
+        # Proportional loading may go on until the caller stops it.
+        is_open_end = drive > 0 and not isinstance(stop, LoadStep) and (not steps or (len(steps), direction) == (1, 1))
+        if math.isinf(last) or math.isnan(drive) or (math.isinf(drive) and not is_open_end):
+            raise InputError("stops holds NaN or infinity. Give each as a finite value of the load parameter.")
         if isinstance(stop, LoadStep):
             steps.append((stop, [drive]))
             direction = 0.0
@@ -113,6 +119,8 @@ def _load_steps(stops: Iterable[float | LoadStep]) -> list[tuple[LoadStep, list[
 def _check(problem: Problem, steps: list[LoadStep]) -> None:
     fixture = problem.fixture
     for number, step in enumerate(steps, 1):
+        if not isinstance(step.fixture, Fixture | None):
+            raise InputError(f"the fixture of load step {number} is no Fixture. For a temperature, write temperature=.")
         if number > 1 and step.fixture and step.fixture.rollers not in ((), fixture.rollers):
             raise InputError(f"load step {number} moves or adds a roller. Keep the earlier rollers, or have none.")
         fixture = step.fixture or fixture
@@ -126,28 +134,47 @@ def _check(problem: Problem, steps: list[LoadStep]) -> None:
             raise InputError(f"load step {number} sets a temperature. Give every material a thermal_expansion, or 0.")
 
 
-def _start(analysis: Analysis, step: LoadStep, earlier: Stepper | None, state: State | None) -> Start:
-    """The start of a step that follows the `earlier` one, which ended in `state`; or of a first one."""
+def _warn_of_slips(problem: Problem) -> None:
+    for material in problem.materials:
+        if material.ramberg_osgood and not math.isfinite(law_of(material).first_yield(material)):
+            warn(
+                "A material has ramberg_osgood but no flow_curve, so it is solved as elastic. Give it "
+                "flow_curve=ramberg_osgood.flow_curve(youngs_modulus, yield_stress), or plasticity='deformation'."
+            )
+    if len(problem.materials) > 1 and problem.cell_materials is None:
+        warn("There are several materials but no cell_materials, so every element has the first.")
+    loads: list[Constraint | Force] = [*problem.fixture.constraints, *problem.fixture.forces]
+    for load in loads:
+        if not problem.mesh.nodes(load.node_set).size:
+            warn(f"The node set {load.node_set} is empty, so its constraint or force does nothing.")
+
+
+def _start(analysis: Analysis, step: LoadStep, earlier: Body | None, state: State | None) -> Start:
+    """The start of a step that follows one which left the body `earlier` in `state`; or of a first one."""
     problem = analysis.problem
     body = Body(problem, analysis.team)
     displacement: Floats = np.zeros(problem.mesh.dofs)
     ramp = Ramp(0.0, step.drive)
     heating = None
-    if earlier and state:
-        last = earlier.body.ramp
-        body.restore(earlier.body.history())
-        displacement, heating = state.displacement.ravel(), last.heating_at(state.time)
-        ramp = Ramp(
-            state.drive,
-            step.drive - state.drive,
-            stress_scale=max(last.stress_scale, state.largest_stress),
-            work_scale=max(last.work_scale, external_work(earlier.body, state)),
-        )
+    if earlier:
         for law in {group.law for group in body.groups if not group.law.keeps_strain}:
             warn(
                 f"The {law.name} law is a nonlinear elasticity: in a later load step it goes back along its curve, and "
                 "leaves no plastic strain or residual stress. Use a flow curve to unload."
             )
+    elif body.start.any():
+        start = unloaded(analysis, problem, LATER_STEPS.tolerance)
+        earlier, state = start.body, analysis.commit(start.body, start.body.evaluate(start.displacement, 0.0))
+    if earlier and state:
+        last = earlier.ramp
+        body.restore(earlier.history())
+        displacement, heating = state.displacement.ravel(), last.heating_at(state.time)
+        ramp = Ramp(
+            state.drive,
+            step.drive - state.drive,
+            stress_scale=max(last.stress_scale, state.largest_stress),
+            work_scale=max(last.work_scale, external_work(earlier, state)),
+        )
     body.ramp = _with_heating(ramp, problem, heating, step.temperature)
     body.ramp = _with_leftovers(body, displacement)
 

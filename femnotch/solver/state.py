@@ -1,6 +1,6 @@
 """The body at one load: as a trial, and once it has converged."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 
@@ -9,38 +9,65 @@ from femnotch.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """The body at a displacement that is not yet accepted. Forces are those of the mesh, not of its mirror images."""
+    """The body at a displacement that is not yet accepted. Forces are those of the mesh, not of its mirror images.
 
-    drive: float  # the load parameter
-    displacement: Floats  # (nodes, d), in mm
-    reactions: Floats  # (nodes, d), in N; where an unknown is free, the residual
-    roller_forces: Floats  # (rollers, 2), on the body
-    overlap: float  # of all the rollers, in mm
-    resistance: float  # the force that does work on the load parameter
-    force_factor: float  # on the fixture's forces
+    Attributes:
+        drive: the load parameter.
+        displacement: as (nodes, d), in mm.
+        reactions: as (nodes, d), in N. Where an unknown is free, this is the residual.
+        roller_forces: as (rollers, 2), in N, on the body.
+        overlap: of all the rollers, in mm.
+        resistance: the force that does work on the load parameter.
+        force_factor: on the fixture's forces.
+        largest_stress: the largest size of a principal stress, in MPa.
+        largest_flow: the largest change of plastic strain since the last converged state.
+        time: within the load step.
+        conjugate_force: the force that does work on `time`.
+    """
+
+    drive: float
+    displacement: Floats
+    reactions: Floats
+    roller_forces: Floats
+    overlap: float
+    resistance: float
+    force_factor: float
     largest_stress: float
-    largest_flow: float  # of plastic strain since the last converged state
+    largest_flow: float
     _: KW_ONLY
-    time: float = 0.0  # within the load step
-    conjugate_force: float = 0.0  # the force that does work on `time`
+    time: float = 0.0
+    conjugate_force: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class State(Trial):
-    """A converged increment. The arrays below are over (elements, points), in MPa; tensors are 3 × 3 in a plane too."""
+    """A converged increment: all of a `Trial`, and arrays over (elements, points). Tensors are 3 × 3 in a plane too.
+
+    Attributes:
+        stress: Cauchy's, in MPa.
+        displacement_gradient: du/dX.
+        principal_stress: the largest, in MPa.
+        principal_strain: along it, logarithmic.
+        plastic_strain: the equivalent one.
+        elastic_energy, plastic_work: in MPa, for each initial volume.
+        volume_ratio: det F, or 1 at small strain.
+        state_variables: any further ones of the materials' laws, by name.
+        load_step: counted from 1.
+        is_proportional: whether all loads have grown together from zero at one temperature, which J needs.
+    """
 
     finite_strain: bool
-    stress: Floats  # Cauchy
-    displacement_gradient: Floats  # du/dX
-    principal_stress: Floats  # the largest
-    principal_strain: Floats  # along it, logarithmic
-    plastic_strain: Floats  # equivalent
-    elastic_energy: Floats  # for each initial volume
-    volume_ratio: Floats  # det F, or 1 at small strain
+    stress: Floats
+    displacement_gradient: Floats
+    principal_stress: Floats
+    principal_strain: Floats
+    plastic_strain: Floats
+    elastic_energy: Floats
+    volume_ratio: Floats
     _: KW_ONLY
-    plastic_work: Floats | None = None  # for each initial volume
+    plastic_work: Floats | None = None
+    state_variables: dict[str, Floats] = field(default_factory=dict)
     load_step: int = 1
-    # Whether all loads have grown together from zero at one temperature, which J needs.
     is_proportional: bool = True
 
     def von_mises(self) -> Floats:

@@ -3,8 +3,8 @@ import pytest
 import skfem
 from skfem.helpers import dot
 
-from femnotch.elements import ELEMENT_TYPES
-from femnotch.errors import InputError
+from femnotch.elements import ELEMENT_TYPES, element_type
+from femnotch.errors import InputError, RangeWarning
 from femnotch.faces import outer_faces
 from femnotch.mesh import Mesh
 from femnotch.meshing import build_mesh
@@ -59,7 +59,8 @@ def test_a_notched_specimen_goes_there_and_back(dimension, name):
 def test_a_mixed_mesh_goes_block_by_block():
     line = np.linspace(0, 1, 3)
     parts = [skfem.MeshHex.init_tensor(line, line, line), skfem.MeshHex.init_tensor(line + 1, line, line)]
-    mesh = Mesh.from_skfem([parts[0], skfem.MeshHex2.from_mesh(parts[1])])
+    with pytest.warns(RangeWarning, match="8 faces have no twin"):
+        mesh = Mesh.from_skfem([parts[0], skfem.MeshHex2.from_mesh(parts[1])])
     assert [block.element_type.name for block in mesh.blocks] == ["C3D8", "C3D20R"]
     assert len(mesh.points) == 27 + 81 - 9
     assert len(outer_faces(mesh).elements) == 40
@@ -67,6 +68,26 @@ def test_a_mixed_mesh_goes_block_by_block():
     assert [volume(mesh.to_skfem(block)) for block in (0, 1)] == pytest.approx([1, 1])
     with pytest.raises(InputError, match="mixes C3D8 and C3D20R"):
         mesh.to_skfem()
+
+
+@pytest.mark.filterwarnings("error")
+def test_blocks_must_meet_face_to_face():
+    left = skfem.MeshQuad().refined(1)
+    assert len(Mesh.from_skfem([left, left.translated((1, 0))]).points) == 2 * 21 - 5
+    with pytest.warns(RangeWarning, match="no twin"):
+        Mesh.from_skfem([left, left.refined(1).translated((1, 0))])
+
+
+def test_a_boundary_gains_no_face_whose_corners_alone_are_in_it():
+    square = skfem.MeshQuad().with_boundaries({"ends": lambda x: (x[1] == 0) | (x[1] == 1)})
+    assert len(Mesh.from_skfem(square).to_skfem().boundaries["ENDS"]) == 2
+
+
+def test_a_mesh_may_be_made_of_lists_and_unsigned_numbers():
+    nodes = element_type("CPE8R").nodes
+    mesh = Mesh(nodes.tolist(), np.arange(8, dtype=np.uint64)[None], {"left": [0, 3, 7]})
+    assert mesh.mapping[1].sum() == pytest.approx(4)
+    assert mesh.points[mesh.nodes("Left"), 0].tolist() == [-1] * 3
 
 
 def test_blocks_are_not_joined_across_a_crack():
@@ -82,9 +103,12 @@ def test_blocks_are_not_joined_across_a_crack():
         (lambda: Mesh.from_skfem(skfem.MeshLine()), "no element type has the shape of a MeshLine1"),
         (lambda: Mesh.from_skfem(skfem.MeshQuad(), "C3D8"), "Ask for CPE8R or CPS8R"),
         (lambda: Mesh.from_skfem(skfem.MeshHex(), "C3D2OR"), "C3D20R"),
+        (lambda: Mesh(np.eye(8, 2), np.arange(1, 9)[None]), "count from 0 to 7"),
+        (lambda: Mesh(np.pad(np.eye(8, 2), ((0, 0), (0, 1))), np.arange(8)[None]).blocks, "give x and y alone"),
+        (lambda: Mesh.from_skfem(skfem.MeshHex()).field_to_skfem(np.ones(24)), "the mesh has 8 nodes"),
         (lambda: Mesh(np.eye(3), np.arange(3)[None]).blocks, "no element type has 3 nodes in 3"),
-        (lambda: Mesh(np.zeros((20, 3)), np.arange(20)[None], {}, "C3D8").blocks, "C3D8 has 8 nodes"),
-        (lambda: Mesh(np.zeros((8, 3)), np.arange(8)[None], {}, ["C3D8"] * 2).blocks, "2 names for 1"),
+        (lambda: Mesh(np.eye(20, 3), np.arange(20)[None], element_types="C3D8").blocks, "C3D8 has 8 nodes"),
+        (lambda: Mesh(np.eye(8, 3), np.arange(8)[None], element_types=["C3D8"] * 2).blocks, "2 names for 1"),
     ],
 )
 def test_a_mesh_that_fits_no_type_is_refused(make, message):

@@ -68,12 +68,8 @@ def test_a_material_counts_by_what_the_solver_uses(project):
     steel = project.elastic + "yield_stress = 500\nflow_curve = 'curve.csv'\n"
     Path("curve.csv").write_text("plastic_strain,true_stress_MPa\n0,500\n1,900\n")
     first = inputs(project, steel, project.bar())
-    assert (
-        inputs(
-            project, "title = 'new'", steel + "toughness = 80\ntensile_strength = 700\n", project.bar(until={"j": 5})
-        )
-        == first
-    )
+    unread = "toughness = { distribution = 'normal', mean = 80, sd = 9 }\ntensile_strength = 700\ntest_thickness = 25\n"
+    assert inputs(project, "title = 'new'", steel + unread, project.bar(until={"j": 5})) == first
     for old, new in (("215400", "215401"), ("0.3", "0.31"), ("= 500", "= 501")):
         assert inputs(project, steel.replace(old, new), project.bar()) != first
     Path("curve.csv").write_text("plastic_strain,true_stress_MPa\n0,500\n1,901\n")
@@ -163,6 +159,14 @@ def test_stored_models_are_found_without_the_solver(project):
     code = f"import sys; sys.path.insert(0, {str(ROOT)!r}); import femnotch; {run}; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"numba", "gmsh", "skfem", "meshio"} & set(loaded)
+
+
+def test_source_that_changed_after_the_import_gives_a_key_of_its_own(monkeypatch):
+    modules, digest = frozenset({cache.SOLVING_MODULE}), cache._code_digest.__wrapped__
+    monkeypatch.setattr(femnotch, "_IMPORTED_AT", max(installed_code().times_of_change(modules)))
+    assert digest(modules) == installed_code().digest(modules)
+    monkeypatch.setattr(femnotch, "_IMPORTED_AT", 0.0)
+    assert digest(modules) != installed_code().digest(modules)
 
 
 def test_another_gmsh_or_scikit_fem_solves_again(project, monkeypatch):

@@ -112,7 +112,8 @@ def test_a_linear_stress_comes_back_exactly_in_a_mixed_mesh():
     grid = np.linspace(0, 1, 3)
     parts = [skfem.MeshHex2.from_mesh(skfem.MeshHex.init_tensor(grid, grid, grid))]
     parts.append(skfem.MeshTet2.from_mesh(skfem.MeshTet.init_tensor(grid + 1, grid, grid)))
-    mesh, slope = Mesh.from_skfem(parts), np.array([3.0, -2, 5])
+    with pytest.warns(RangeWarning, match="no twin"):
+        mesh, slope = Mesh.from_skfem(parts), np.array([3.0, -2, 5])
     values = np.zeros(mesh.mapping[1].shape)
     for block in mesh.blocks:
         shapes = block.element_type.shape_functions(block.element_type.quadrature[0])[0]

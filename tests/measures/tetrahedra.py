@@ -56,7 +56,7 @@ def plate_mesh(thickness, size, growth=0.3, radius=0.0, whole=False):
     }
     sets = {name: np.flatnonzero(at) for name, at in chosen.items() if at.any()}
     # gmsh and Abaqus differ in the last two mid-side nodes.
-    return Mesh(points, cells.reshape(-1, 10)[:, [0, 1, 2, 3, 4, 5, 6, 7, 9, 8]], sets, "C3D10")
+    return Mesh(points, cells.reshape(-1, 10)[:, [0, 1, 2, 3, 4, 5, 6, 7, 9, 8]], sets)
 
 
 def pulled(mesh, material=STEEL, held_sides="SIDES"):

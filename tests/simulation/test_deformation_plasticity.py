@@ -46,6 +46,20 @@ def test_a_material_that_cannot_follow_it_is_refused(project, material, message)
     assert message in project.output
 
 
+def test_an_export_reads_back(project):
+    project.run(LAW % "deformation", project.bar(**CRACK, until={"displacement": 0.3}))
+    load, deck = project.table()["load_N"][-1], fn.export("study.toml", ".")[0]
+    assert "at finite strain" in deck.read_text()
+    project.run(project.model("deck", geometry="deck", file=deck, copies=2, reaction_set="SUPPORT", limit_load=False))
+    assert project.table("deck")["load_N"][-1] == pytest.approx(load, rel=1e-3)
+
+
+def test_a_root_that_localises_at_finite_strain_is_warned_of(project):
+    model = project.bar(notch_radius=0.1, supports="pinned", limit_load=False, until={"j": 60})
+    warnings = project.run((LAW % "deformation").replace("n = 5", "n = 10"), model)["warnings"]
+    assert any("gathers it in the root's elements" in text for text in warnings)
+
+
 def test_unloading_is_warned_of():
     mesh = block("brick-8", (1, 1, 1))
     with pytest.warns(RangeWarning, match="goes back along its curve"):

@@ -90,7 +90,9 @@ def test_a_mixed_mesh_is_stored_and_drawn_block_by_block(tmp_path):
     mesh = Mesh.from_blocks(
         points, [("C3D8", cells[None, :8]), ("C3D20R", cells[None, 8:28]), ("C3D8", cells[None, 28:])]
     )
-    write_results(tmp_path / "results.h5", About(), {"mesh": mesh_arrays(mesh)})
+    write_results(
+        tmp_path / "results.h5", About(), {"mesh": mesh_arrays(mesh, [block.element_type for block in mesh.blocks])}
+    )
     assert read_results(tmp_path / "results.h5").mesh().element_types == ["C3D8", "C3D20R", "C3D8"]
     write_frame(tmp_path, 1, mesh, {"displacement_mm": points})
     drawn = meshio.read(tmp_path / frame_file(1)).cells_dict

@@ -63,6 +63,13 @@ def test_a_distorted_patch_holds_a_uniform_stress(kind, law, finite):
     expected = closed_forms.stress(law, strain, kind.stress_state)
     np.testing.assert_allclose(kirchhoff, np.broadcast_to(expected, kirchhoff.shape), atol=1e-4)
 
+    # J, the Weibull stress and the limit load read these.
+    stresses = np.linspace(0, np.sqrt(1.5 * np.sum(expected**2) - np.trace(expected) ** 2 / 2), 20_001)
+    strains, curve = EXAMPLES[law].plastic_strain(stresses), EXAMPLES[law].material.for_solver().flow_curve
+    np.testing.assert_allclose(state.plastic_strain, strains[-1], rtol=1e-5)
+    np.testing.assert_allclose(state.plastic_work / state.volume_ratio, np.trapezoid(stresses, strains), rtol=1e-5)
+    assert law == "elastic" or curve.stress(strains[-1]) == pytest.approx(stresses[-1], rel=1e-3)
+
 
 def test_the_first_stiffness_is_scikit_fems_own(kind, law):
     mesh = box(kind, distortion=0.2)

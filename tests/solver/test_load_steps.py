@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 from femnotch.elements import ELEMENT_TYPES, element_type
 from femnotch.errors import InputError, RangeWarning
 from femnotch.faces import pressure_forces
-from femnotch.materials import Material
+from femnotch.materials import Material, RambergOsgood
 from femnotch.measures import DomainIntegral, find_front
 from femnotch.meshing import build_fixture, build_mesh
 from femnotch.problem import Constraint, Fixture, Force, Problem, Roller
@@ -42,6 +42,36 @@ def test_a_first_stop_below_zero_loads_the_other_way():
     *_, state = solve(bar(), -0.05 - 520 / MODULUS)
     assert state.resistance == pytest.approx(-520, rel=1e-3)
     assert state.is_proportional
+
+
+def test_a_constraints_start_is_there_before_a_negative_load():
+    case = bar(material=ELASTIC)
+    case = replace(case, fixture=Fixture((*symmetry(case.mesh), Constraint("X1", 0, 1.0, start=0.004))))
+    stretches = {state.drive: stretch(case, state) for state in solve(case, [-0.001, -0.002])}
+    assert (stretches[-0.001], stretches[-0.002]) == pytest.approx((0.003, 0.002))
+
+
+def test_a_set_of_stops_has_no_order_and_the_last_may_be_open():
+    assert {state.load_step for state in solve(bar(material=ELASTIC), {0.02, 0.01, 0.005, 0.003})} == {1}
+    state = next(solve(bar(), [np.inf]))
+    assert (state.time, state.conjugate_force) == (state.drive, state.resistance)
+
+
+def test_a_problem_that_is_not_what_it_seems_is_warned_of():
+    case = bar(material=ELASTIC)
+    case.mesh.node_sets["NONE"] = np.zeros(0, int)
+    slips = {
+        "solved as elastic": {"materials": Material(MODULUS, RATIO, 400, ramberg_osgood=RambergOsgood(1, 5))},
+        "every element has the first": {"materials": (ELASTIC, PLASTIC)},
+        "NONE is empty": {"fixture": Fixture((*case.fixture.constraints, Constraint("NONE", 0)))},
+    }
+    for words, change in slips.items():
+        with pytest.warns(RangeWarning, match=words):
+            next(solve(replace(case, **change), [0.001]))
+    with pytest.raises(InputError, match="Give 0 for x"):
+        next(solve(replace(case, fixture=Fixture((Constraint("X0", 2),))), [0.001]))
+    with pytest.raises(InputError, match="from 0 to 0 for each of the 4"):
+        replace(case, cell_materials=np.ones(4, int))
 
 
 @pytest.mark.parametrize("finite", [False, True])
@@ -137,8 +167,10 @@ def test_a_bend_specimen_unloads_with_its_elastic_stiffness_and_j_is_marked():
 @pytest.mark.parametrize(
     ("stops", "message"),
     [
-        ([0.1, np.nan], "stops holds nan"),
-        ([0.1, 0, np.inf], "stops holds inf"),
+        ([0.1, np.nan], "NaN or infinity"),
+        ([0.1, 0, np.inf], "NaN or infinity"),
+        ([LoadStep(0.1), np.inf], "NaN or infinity"),
+        ([LoadStep(0, 100)], "write temperature="),
         ([LoadStep(0, temperature=20)], "Give every material a thermal_expansion"),
         ([LoadStep(0, temperature=np.ones(3))], "one for each node"),
         ([LoadStep(0, temperature=np.nan)], "not a number"),

@@ -5,12 +5,17 @@ import pytest
 import skfem
 
 from femnotch.elements import ELEMENT_TYPES, element_type
+from femnotch.errors import InputError
 from femnotch.faces import pressure_forces
+from femnotch.files.decks import write_deck
+from femnotch.measures import DomainIntegral, find_front
 from femnotch.mesh import Mesh
+from femnotch.meshing import build_fixture, build_mesh
 from femnotch.problem import Constraint, Fixture, Force, Pressure, Problem, Roller
 from femnotch.solver import solve
 from femnotch.solver.body import Body
 from femnotch.solver.jit.compiled import Team
+from femnotch.specimens import Senb
 from tests.solver.blocks import CURVE, ELASTIC, MODULUS, PLASTIC, assembled, box, symmetry
 
 SPRING = 1e3 * MODULUS
@@ -51,6 +56,38 @@ def test_a_coupling_shares_a_load_between_two_bodies():
     assert not state.plastic_strain[27:].any()
 
 
+def test_a_terms_loads_count_in_the_resistance():
+    class Pull:
+        def __init__(self, problem):
+            self.unknowns = 2 * problem.mesh.nodes("X1")[:, None]
+
+        def add_forces(self, displacement, drive, forces, loads):
+            loads[self.unknowns] += 1
+            return 0.0
+
+        def stiffness(self, force_factor):
+            return np.zeros((len(self.unknowns), 1, 1))
+
+    mesh = box(element_type("CPE8R"))
+    held = tuple(symmetry(mesh))
+    fixtures = Fixture(held, terms=(Pull,)), Fixture(held, (Force("X1", 0, 1.0),))
+    by_term, by_force = (next(solve(Problem(mesh, fixture, (ELASTIC,), False), [10])) for fixture in fixtures)
+    assert by_term.resistance == pytest.approx(by_force.resistance)
+
+
+def test_contours_stop_short_of_a_term_and_no_deck_drops_one(tmp_path):
+    specimen = Senb(18, 9, 9, 1.2)
+    mesh = build_mesh(specimen, "draft", "plane-strain", "pinned")
+    plain = Problem(mesh, build_fixture(specimen, mesh, ELASTIC, "pinned"), (ELASTIC,))
+    near = np.linalg.norm(mesh.points - mesh.points[mesh.nodes("ROOT")[0]] - (2.5, 1), axis=1).argsort()
+    mesh.node_sets.update(FACE=near[:1], REFERENCE=near[1:2])
+    tied = replace(plain, fixture=replace(plain.fixture, terms=(Coupling,)))
+    reaches = [DomainIntegral(case, find_front(case, "ROOT")).reaches[-1] for case in (tied, plain)]
+    assert reaches[0] < 3 < reaches[1]
+    with pytest.raises(InputError, match="no cards for the fixture's terms"):
+        write_deck(tmp_path / "job.inp", tied, 1.0)
+
+
 def assert_tangent_is_the_derivative(case, drive):
     body, random = Body(case, Team(1)), np.random.default_rng(0)
     moved, direction = 1e-4 * random.normal(size=(2, case.mesh.dofs))
@@ -88,7 +125,7 @@ def test_a_following_pressure_acts_on_the_deformed_wall():
     np.testing.assert_allclose(loads[mesh.nodes("SKIN")], expected, atol=1e-9)
 
 
-def test_a_mixed_mesh_of_two_laws_is_solved_block_by_block():
+def test_a_mixed_mesh_of_two_laws_is_solved_block_by_block(tmp_path):
     """A plane-strain strip beside a plane-stress one, and a brick of each order, pulled together."""
     plane = box(element_type("CPE8R"), 2)
     is_low = plane.points[plane.cells, 1].mean(axis=1) < 0.5
@@ -96,6 +133,8 @@ def test_a_mixed_mesh_of_two_laws_is_solved_block_by_block():
     *_, state = solve(Problem(plane, Fixture((*symmetry(plane), Constraint("X1", 0, 1))), (ELASTIC,), False), [1e-3])
     assert state.stress[is_low, :, 0, 0] == pytest.approx(1e-3 * MODULUS / (1 - 0.3**2), rel=1e-4)
     assert state.stress[~is_low, :, 0, 0] == pytest.approx(1e-3 * MODULUS, rel=1e-4)
+    with pytest.raises(InputError, match="mixes plane stress and plane strain"):
+        write_deck(tmp_path / "job.inp", Problem(plane, Fixture(()), (ELASTIC,)), 1.0)
 
     cube = skfem.MeshHex().refined(1)
     cubes = [cube.with_defaults(), skfem.MeshHex2.from_mesh(cube.translated((0, 2, 0))).with_defaults()]

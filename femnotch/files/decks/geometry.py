@@ -8,6 +8,7 @@ import numpy as np
 
 from femnotch.arrays import Floats, Integers
 from femnotch.elements import ElementType, element_type
+from femnotch.elements.table import default_type, in_stress_state
 from femnotch.errors import InputError, suggest
 from femnotch.files.decks.assembly import local_system
 from femnotch.files.decks.cards import MAX_LABEL, Card, Instance
@@ -103,6 +104,7 @@ class Geometry:
     nodes: Numbering
     elements: Numbering
     kept: Integers
+    plane_stress: bool
 
 
 def read_geometry(cards: list[Card], instances: dict[str, Instance]) -> Geometry:
@@ -134,14 +136,17 @@ def read_geometry(cards: list[Card], instances: dict[str, Instance]) -> Geometry
     # A part's set also goes by its short name, where no other has that.
     short = Counter(name.partition(".")[2] for name in sets if name.partition(".")[0] in instances)
     sets = {own: sets[name] for name in sets if short[own := name.partition(".")[2]] == 1} | sets
-    mesh = Mesh(points[used], kept[cells], sets, kind.name)
+    # The stress state goes to the Problem, where a script may change it, and so does not stay with the mesh.
+    plain = in_stress_state(kind, "plane-strain")
+    name = None if plain is default_type(kind.dimension, kind.node_count) else plain.name
+    mesh = Mesh(points[used], kept[cells], sets, element_types=name)
     inverted = _inverted_elements(mesh)
     if inverted.size:
         raise elements.error(
             inverted[0],
             "is inverted or flat: its Jacobian is not positive. Check its coordinates and the order of its nodes.",
         )
-    return Geometry(mesh, nodes, elements, kept)
+    return Geometry(mesh, nodes, elements, kept, kind.stress_state == "plane-stress")
 
 
 def _read_nodes(cards: list[Card], instances: dict[str, Instance]) -> tuple[Numbering, Floats]:

@@ -23,6 +23,7 @@ READ: dict[str, Parameters] = {
     "MATERIAL": {"NAME": ()},
     "ELASTIC": {"TYPE": ("ISO", "ISOTROPIC")},
     "PLASTIC": {"HARDENING": ("ISOTROPIC",), "EXTRAPOLATION": ("CONSTANT",)},
+    "DEFORMATION PLASTICITY": {},
     "SOLID SECTION": {"ELSET": (), "MATERIAL": ()},
     "TIME POINTS": {"NAME": (), "GENERATE": (), "INPUT": (), "TIME": ()},
     "STEP": {

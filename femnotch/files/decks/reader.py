@@ -66,6 +66,7 @@ def _read_files(path: str | Path) -> Deck:
         finite_strain=step.parameters.get("NLGEOM", "NO").upper() != "NO",
         thickness=thickness,
         cell_materials=cell_materials if len(materials) > 1 else None,
+        plane_stress=geometry.plane_stress,
     )
     # A section that has been edited since it was thinned stands as it is.
     thinning = named_thinning(geometry.elements.sets)

@@ -44,7 +44,7 @@ def with_roller_bodies(problem: Problem) -> Problem:
         problem,
         mesh=whole,
         fixture=replace(fixture, constraints=tuple(constraints), rollers=()),
-        materials=(*problem.materials, replace(problem.materials[0], flow_curve=None, plasticity="incremental")),
+        materials=(*problem.materials, problem.materials[0].elastic()),
         cell_materials=cell_materials,
     )
 

@@ -6,7 +6,7 @@ from femnotch.arrays import Floats, Integers
 from femnotch.errors import located, suggest, units_checked, warn
 from femnotch.files.decks.cards import Card
 from femnotch.files.decks.geometry import Geometry
-from femnotch.materials import FlowCurve, Material
+from femnotch.materials import FlowCurve, Material, RambergOsgood
 from femnotch.plausible import SOFTEST, STIFFEST
 
 # Young's modulus in MPa.
@@ -14,6 +14,7 @@ STIFFEST_PIN = 1e10
 # Those of aluminium, titanium and steel in ksi. Concrete has such a modulus in MPa, but not a metal's Poisson's ratio.
 KSI_MODULI = ((9_900, 10_800), (15_000, 17_500), (27_000, 31_000))
 METAL_RATIO = 0.26
+DEFORMATION = "DEFORMATION PLASTICITY"
 
 
 def read_sections(cards: list[Card], geometry: Geometry) -> tuple[tuple[Material, ...], Integers, float]:
@@ -55,7 +56,7 @@ def read_sections(cards: list[Card], geometry: Geometry) -> tuple[tuple[Material
 
 def _check_units(material: Material, cards: dict[str, Card], may_be_pin: bool) -> None:
     """An elastic pin or punch is often made far stiffer than any metal."""
-    modulus, elastic = material.youngs_modulus, cards["ELASTIC"]
+    modulus, elastic = material.youngs_modulus, cards.get(DEFORMATION) or cards["ELASTIC"]
     if modulus > (STIFFEST_PIN if may_be_pin else STIFFEST):
         advice = f", and keep a rigid part's below {STIFFEST_PIN:g}" if may_be_pin else ""
         raise elastic.error(f"Young's modulus, {modulus:g}, looks like Pa or psi. Use mm, N and MPa{advice}.", 0)
@@ -63,7 +64,7 @@ def _check_units(material: Material, cards: dict[str, Card], may_be_pin: bool) -
     if in_ksi or modulus < SOFTEST:
         unit = "ksi" if in_ksi else "GPa"
         warn(f"{elastic.place}: Young's modulus, {modulus:g}, looks like {unit}, but is read as MPa.")
-    else:
+    elif "PLASTIC" in cards:
         for doubt in material.curve_doubts():
             warn(f"{cards['PLASTIC'].place}: {doubt}")
 
@@ -76,7 +77,7 @@ def _material_cards(cards: list[Card]) -> dict[str, dict[str, Card]]:
             if card.name("NAME") in defined:
                 raise card.error(f"the material '{card.name('NAME')}' is defined twice. Keep one.")
             current = defined[card.name("NAME")] = {"MATERIAL": card}
-        elif card.keyword in ("ELASTIC", "PLASTIC"):
+        elif card.keyword in ("ELASTIC", "PLASTIC", DEFORMATION):
             if current is None or card.keyword in current:
                 raise card.error(f"*{card.keyword} needs a *MATERIAL line above it, and stands once in each material.")
             current[card.keyword] = card
@@ -84,6 +85,8 @@ def _material_cards(cards: list[Card]) -> dict[str, dict[str, Card]]:
 
 
 def _material(cards: dict[str, Card]) -> Material:
+    if DEFORMATION in cards:
+        return _deformation_material(cards)
     if "ELASTIC" not in cards:
         raise cards["MATERIAL"].error("the material has no *ELASTIC. Add it, with Young's modulus and Poisson's ratio.")
     elastic = _at_one_temperature(cards["ELASTIC"], "Young's modulus, Poisson's ratio")
@@ -102,14 +105,27 @@ def _material(cards: dict[str, Card]) -> Material:
         return Material(float(elastic[0, 0]), float(elastic[0, 1]), flow_curve=curve)
 
 
+def _deformation_material(cards: dict[str, Card]) -> Material:
+    card = cards[DEFORMATION]
+    if others := sorted(cards.keys() & {"ELASTIC", "PLASTIC"}):
+        raise card.error(f"*{DEFORMATION} is the whole law, but the material also has *{others[0]}. Keep one.")
+    rows = _at_one_temperature(card, "Young's modulus, Poisson's ratio, yield stress, exponent, yield offset")
+    if len(rows) > 1:
+        raise card.error(f"*{DEFORMATION} has a second line. Give one.", 1)
+    modulus, ratio, yield_stress, n, alpha = rows[0].tolist()
+    with located(f"{card.place}: *{DEFORMATION}"):
+        law = RambergOsgood(alpha, n)
+        return Material(modulus, ratio, yield_stress, ramberg_osgood=law, plasticity="deformation").for_solver()
+
+
 def _at_one_temperature(card: Card, columns: str) -> Floats:
     """Data given for a single temperature hold at every temperature, so that column changes nothing."""
     table = card.table(f"{columns}, temperature")
     if not len(table):
         raise card.error(f"*{card.keyword} has no data. Add lines of: {columns}.")
-    others = np.flatnonzero(table[:, 2] != table[0, 2])
+    others = np.flatnonzero(table[:, -1] != table[0, -1])
     if others.size:
         raise card.error(
             f"*{card.keyword} depends on temperature, which is not supported. Keep one temperature.", others[0]
         )
-    return table[:, :2]
+    return table[:, :-1]

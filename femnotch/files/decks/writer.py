@@ -50,6 +50,8 @@ def write_deck(
     fractions = np.round(np.array([*frames, drive], float) / (drive or np.nan), 12)
     if not np.all((fractions > 0) & (fractions <= 1)):
         raise InputError(f"a deck cannot be loaded to drive = {drive:g} with these frames. Give them in (0, drive].")
+    if problem.fixture.terms:
+        raise InputError("a deck has no cards for the fixture's terms. Write it without them, and add your own.")
     comments, requests, marker = ["Units: mm, N, MPa."], [], []
     if thinning := thinning_of(problem):
         problem = with_thickness(problem, thinning.section)
@@ -72,7 +74,7 @@ def write_deck(
         "*HEADING",
         _heading_line(title),
         *(f"** {' '.join(line.split())}" for line in [*comments, *notes]),
-        *_mesh_cards(whole.mesh, names, problem.plane_stress),
+        *_mesh_cards(whole.mesh, names, problem.is_plane_stress()),
         *marker,
         *_material_cards(whole),
         *contact_cards(problem),
@@ -154,6 +156,8 @@ def _law_cards(material: Material) -> Iterator[str]:
         yield "*DEFORMATION PLASTICITY"
         yield f"{elastic}, {_real(float(material.strength('yield')))}, {_real(law.n)}, {_real(law.alpha)}"
         return
+    if material.plasticity != "incremental":
+        raise InputError(f"a deck has no cards for {material.plasticity} plasticity. Export another material.")
     yield from ("*ELASTIC", elastic)
     if not (curve := material.flow_curve):
         return

@@ -65,4 +65,4 @@ class MeshAndSets(Measure):
         node_sets: Arrays = {name: mesh.node_sets[name] for name in ("MIDPLANE", "MIDWALL") if name in mesh.node_sets}
         if front:
             node_sets |= {"ROOT": front.nodes, "LIGAMENT": front.ligament}
-        return {"mesh": mesh_arrays(mesh), "node_sets": node_sets}
+        return {"mesh": mesh_arrays(mesh, self.model.case.problem.element_types), "node_sets": node_sets}

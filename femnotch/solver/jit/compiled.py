@@ -20,9 +20,9 @@ _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 
 @cache
 def _cache_folder() -> str:
-    """Numba notices a change only in a kernel's own file, so the folder is named for all the files with kernels."""
-    sources = [path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py"))]
-    digest = hashlib.sha256(b"".join(text for text in sources if b"@kernel" in text or b"@inline" in text))
+    """Numba notices a change only in a kernel's own file, so the folder is named for all the solver's source."""
+    sources = sorted(Path(__file__).parents[1].rglob("*.py"))
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources))
     return writable(os.path.join(numba.config.CACHE_DIR or user_cache_dir("femnotch"), digest.hexdigest()[:16]))
 
 

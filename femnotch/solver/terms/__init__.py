@@ -19,7 +19,8 @@ class Term(Protocol):
     def add_forces(self, displacement: Floats, drive: float, forces: Floats, loads: Floats) -> float:
         """Add to the internal `forces`, or to the `loads` that the force factor multiplies.
 
-        Returns the force with which the term itself resists the load parameter, as a driven roller does.
+        Returns the force with which the term itself resists the load parameter, as a driven roller does. The
+        product of `loads` and the displacement is counted already.
         """
 
     def stiffness(self, force_factor: float) -> Floats:
