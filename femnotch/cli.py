@@ -218,7 +218,7 @@ def main() -> None:
     # The solver brings its own threads; BLAS's idle ones would only spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # The libraries make half a million lasting objects. Collecting garbage among them takes half a second.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

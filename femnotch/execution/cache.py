@@ -72,7 +72,7 @@ def _code_digest(modules: frozenset[str]) -> str:
     code = installed_code()
     digest = code.digest(modules)
     # After an upgrade under a running notebook, some modules are the old ones. Such a solve serves no other process.
-    if any(femnotch._IMPORTED_AT < changed <= time.time() for changed in code.times_of_change(modules)):
+    if any(femnotch._IMPORTED_AT < changed <= time.time() for changed in code.times_of_change()):
         return f"{digest}, changed after {femnotch._IMPORTED_AT}"
     return digest
 

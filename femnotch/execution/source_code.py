@@ -52,9 +52,9 @@ class SourceCode:
                 waiting += found[name]
         return found
 
-    def times_of_change(self, roots: Iterable[str]) -> list[float]:
-        """When the file of each module in the closure was last written, in seconds since 1970."""
-        return [os.path.getmtime(self._files[name]) for name in self.closure(roots)]
+    def times_of_change(self) -> list[float]:
+        """When each module that has been read so far was last written, in seconds since 1970."""
+        return [os.path.getmtime(self._files[name]) for name in self._outlines]
 
     def tables(self, modules: Iterable[str]) -> list[Path]:
         """The data files beside and below those of the modules that look for any."""

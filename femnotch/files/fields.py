@@ -1,13 +1,30 @@
-"""Fields for ParaView: a VTU file for some increments, listed in fields.pvd."""
+"""Fields for ParaView: a VTU file for some increments, listed in fields.pvd.
 
+The files are written here since loading meshio would add a twentieth to a small model's run. Tests read them with it.
+"""
+
+import base64
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from femnotch.arrays import Floats
-from femnotch.files.ledger import replacing
 from femnotch.files.text import write_text
 from femnotch.mesh import Mesh
+
+_NUMBER_TYPES = {"Float64": "<f8", "Float32": "<f4", "Int32": "<i4", "UInt8": "u1"}
+# VTK's numbers, from vtkCellType.h.
+_CELL_TYPES = {
+    "triangle": 5,
+    "quad": 9,
+    "tetra": 10,
+    "hexahedron": 12,
+    "triangle6": 22,
+    "quad8": 23,
+    "tetra10": 24,
+    "hexahedron20": 25,
+}
 
 
 def frame_file(increment: int) -> str:
@@ -17,21 +34,32 @@ def frame_file(increment: int) -> str:
 
 def write_frame(folder: Path, increment: int, mesh: Mesh, fields: dict[str, Floats]) -> None:
     """Write fields at the nodes in single precision. ParaView needs three components to warp by the displacement."""
-    import meshio
 
     def in_space(vectors: Floats) -> Floats:
         return np.pad(vectors, ((0, 0), (0, 3 - mesh.dimension)))
 
+    kinds, counts = [block.element_type for block in mesh.blocks], [len(block.cells) for block in mesh.blocks]
     fields = fields | {"displacement_mm": in_space(fields["displacement_mm"])}
-    grid = meshio.Mesh(
-        in_space(mesh.points),
-        [(block.element_type.vtk_name, block.cells.astype(np.int32)) for block in mesh.blocks],
-        point_data={name: values.astype(np.float32) for name, values in fields.items()},
-    )
+    lines = [
+        '<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">',
+        f'<UnstructuredGrid><Piece NumberOfPoints="{len(mesh.points)}" NumberOfCells="{len(mesh.cells)}">',
+        f"<Points>{_data_array('Points', in_space(mesh.points), 'Float64')}</Points><Cells>",
+        _data_array("connectivity", np.concatenate([block.cells.ravel() for block in mesh.blocks]), "Int32"),
+        _data_array("offsets", np.repeat([kind.node_count for kind in kinds], counts).cumsum(), "Int32"),
+        _data_array("types", np.repeat([_CELL_TYPES[kind.vtk_name] for kind in kinds], counts), "UInt8"),
+        "</Cells><PointData>",
+        *(_data_array(name, values, "Float32") for name, values in fields.items()),
+        "</PointData></Piece></UnstructuredGrid></VTKFile>",
+    ]
     (folder / "fields").mkdir(exist_ok=True)
-    with replacing(folder / frame_file(increment)) as partial:
-        # Compressing takes ten times as long.
-        meshio.write(partial, grid, file_format="vtu", compression=None)
+    write_text(folder / frame_file(increment), "\n".join(lines))
+
+
+def _data_array(name: str, values: Any, number_type: str) -> str:
+    data = np.ascontiguousarray(values, _NUMBER_TYPES[number_type])
+    text = base64.b64encode(np.array(data.nbytes, "<u8").tobytes() + data.tobytes()).decode()
+    width = f' NumberOfComponents="{data.shape[1]}"' if data.ndim > 1 else ""
+    return f'<DataArray type="{number_type}" Name="{name}"{width} format="binary">{text}</DataArray>'
 
 
 def write_collection(folder: Path, frames: dict[int, float]) -> None:

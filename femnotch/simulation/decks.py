@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -77,7 +77,7 @@ def plan_deck(name: str, group: str, source: DeckSource, until: Until | None, li
     problem = deck_case(source).problem
     for text in _LATEST[source.file].warnings:
         warn(text)
-    front = _find_deck_front(problem, source)[0]
+    front = _find_deck_front(problem, source.root_set)[0]
     whole = whole_body(problem, source, front, deck_gauges.find_loading(problem).axis)
     dimension = "plane-strain" if whole.slice else "3d"
     if problem.plane_stress:
@@ -122,7 +122,8 @@ def deck_case(source: DeckSource) -> Case:
     problem = deck.problem
     with located(str(source.file)):
         loading = deck_gauges.find_loading(problem)
-        front, warnings = _find_deck_front(problem, source)
+        front, why_not = _find_deck_front(problem, source.root_set)
+        warnings = [] if front else [f"there is no J, since {why_not}"]
         whole = whole_body(problem, source, front, loading.axis)
         gauges, checks = {}, []
         if loading.simple:
@@ -170,14 +171,13 @@ def deck_case(source: DeckSource) -> Case:
     )
 
 
-def _find_deck_front(problem: Problem, source: DeckSource) -> tuple[Front | None, list[str]]:
-    """A named root must have the form of one; one that is only looked for need not be there."""
+@lru_cache(maxsize=1)
+def _find_deck_front(problem: Problem, root_set: str | None) -> tuple[Front | None, str]:
+    """The front, or why there is none. A named root must have the form of one, but need not be at a notch."""
     try:
-        front = find_front(problem, source.root_set)
+        front = find_front(problem, root_set)
     except InputError as error:
-        if source.root_set and not isinstance(error, NotARoot):
+        if root_set and not isinstance(error, NotARoot):
             raise InputError(f"root_set: {error}") from None
-        return None, [f"there is no J, since {error}"]
-    if front is None:
-        return None, ["there is no J, since no symmetry plane ends at a notch. Name one with root_set."]
-    return front, []
+        return None, str(error)
+    return front, "" if front else "no symmetry plane ends at a notch. Name one with root_set."

@@ -15,6 +15,8 @@ from femnotch.solver.state import State, Trial
 
 MOST_CUTS = 6
 LANDING = 1e-6
+# Landing so closely takes as many solves as so many increments, which a new factor would serve.
+LANDING_WORK = 8
 # An increment this close to a level is solved tightly, or it could not be told on which side it lies.
 NEAR_LEVEL = 3e-3
 # The least increment that accuracy may ask for, and that a cut-back may, as shares of the time so far.
@@ -186,7 +188,8 @@ class Stepper:
 
     def _land(self, high: Trial, level: Level) -> Trial:
         """Find the time at which the measure is just past its value, by secants kept within a bracket."""
-        goal = level.value * (1 + LANDING / 2)
+        goal, linear = level.value * (1 + LANDING / 2), self.analysis.linear
+        linear.increments_left = max(linear.increments_left, LANDING_WORK)
         high, _ = self.analysis.solve_equilibrium(self.body, high.displacement.ravel(), high.time, 5 * LANDING)
         if level.measure(high) <= level.value * (1 + LANDING):
             return high

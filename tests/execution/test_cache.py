@@ -163,10 +163,11 @@ def test_stored_models_are_found_without_the_solver(project):
 
 def test_source_that_changed_after_the_import_gives_a_key_of_its_own(monkeypatch):
     modules, digest = frozenset({cache.SOLVING_MODULE}), cache._code_digest.__wrapped__
-    monkeypatch.setattr(femnotch, "_IMPORTED_AT", max(installed_code().times_of_change(modules)))
-    assert digest(modules) == installed_code().digest(modules)
+    plain = installed_code().digest(modules)
+    monkeypatch.setattr(femnotch, "_IMPORTED_AT", max(installed_code().times_of_change()))
+    assert digest(modules) == plain
     monkeypatch.setattr(femnotch, "_IMPORTED_AT", 0.0)
-    assert digest(modules) != installed_code().digest(modules)
+    assert digest(modules) != plain
 
 
 def test_another_gmsh_or_scikit_fem_solves_again(project, monkeypatch):
