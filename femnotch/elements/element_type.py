@@ -167,15 +167,17 @@ class ElementType:
         This is the L2 projection on the linear functions of one element, so with as many points as corners it
         passes through every value. With fewer it is their mean.
         """
-        from skfem import Basis
+        from skfem import Basis, BilinearForm
 
         local, weights = self.quadrature
         if len(weights) < self.corner_count:
             return np.tile(weights / weights.sum(), (self.node_count, 1))
         mesh = self.shape.mesh_class(1).init_refdom()
         basis = Basis(mesh, mesh.elem(), quadrature=((local.T + 1) / 2, weights))
-        at_corners = np.array([basis.project(unit[None]) for unit in np.eye(len(weights))]).T
-        return self.corner_functions(self.nodes)[:, self.nodes_at(2 * basis.doflocs.T - 1)] @ at_corners
+        corners = self.nodes_at(2 * basis.doflocs.T - 1)
+        mass = BilinearForm(lambda u, v, _: u * v).assemble(basis).toarray()
+        at_corners = np.linalg.solve(mass, self.corner_functions(local)[:, corners].T * basis.dx)
+        return self.corner_functions(self.nodes)[:, corners] @ at_corners
 
     def nodes_at(self, local: Floats) -> Integers:
         """The node nearest to each of some local coordinates."""

@@ -1,36 +1,69 @@
 """The sections of a study. They are planned in this order, which is also that of summary.json."""
 
-from femnotch.sections.assessments.section import SECTION as ASSESSMENTS
-from femnotch.sections.calibration.section import SECTION as CALIBRATION
-from femnotch.sections.critical_distances.section import SECTION as CRITICAL_DISTANCES
-from femnotch.sections.j_estimates.section import SECTION as J_ESTIMATES
-from femnotch.sections.locus.section import SECTION as LOCUS
-from femnotch.sections.master_curve.section import SECTION as MASTER_CURVE
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from importlib import import_module
+
+from femnotch.inputs.keys import Section
+from femnotch.sections.assessments.keys import AssessmentTables
+from femnotch.sections.calibration.keys import CalibrationTables
+from femnotch.sections.critical_distances.keys import CriticalDistanceTables
+from femnotch.sections.j_estimates.keys import JEstimateTables
+from femnotch.sections.locus.keys import LocusTables
+from femnotch.sections.master_curve.keys import MasterCurveTables
 from femnotch.sections.material_fits.section import SECTION as MATERIAL_FITS
-from femnotch.sections.multi_specimen.section import SECTION as MULTI_SPECIMEN
+from femnotch.sections.multi_specimen.keys import MultiSpecimenTables
 from femnotch.sections.published.section import SECTION as PUBLISHED
-from femnotch.sections.records.section import SECTION as RECORDS
+from femnotch.sections.records.keys import RecordsTables
 from femnotch.sections.scaling.section import SECTION as SCALING
 from femnotch.sections.section import StudySection
-from femnotch.sections.toughness_fits.section import SECTION as TOUGHNESS_FITS
-from femnotch.sections.volumetric.section import SECTION as VOLUMETRIC
+from femnotch.sections.toughness_fits.keys import ToughnessFitTables
+from femnotch.sections.volumetric.keys import VolumetricTables
 from femnotch.sections.weibull.section import BOUNDARY_LAYERS
 from femnotch.sections.weibull.section import SECTION as WEIBULL
 
-SECTIONS: tuple[StudySection, ...] = (
+
+@dataclass(frozen=True)
+class OnDemand:
+    """The `SECTION` of a folder, imported only by a study with its table. All would take a twentieth of a small run.
+
+    Attributes:
+        name: of the folder, the section and its table.
+        folders: as for a `StudySection`. They are cleared whether or not a study has the table.
+        also_for: other tables that need it.
+    """
+
+    name: str
+    keys: type[Section]
+    folders: tuple[str, ...] = ()
+    also_for: tuple[str, ...] = ()
+
+    def section(self, tables: Collection[str]) -> StudySection:
+        if not any(name in tables for name in (self.name, *self.also_for)):
+            return StudySection(self.name, self.keys, plan=lambda keys, planning: None, folders=self.folders)
+        found: StudySection = import_module(f"femnotch.sections.{self.name}.section").SECTION
+        return replace(found, folders=self.folders)
+
+
+SECTIONS: tuple[StudySection | OnDemand, ...] = (
     WEIBULL,
-    CALIBRATION,
+    OnDemand("calibration", CalibrationTables, folders=("cleavage",)),
     SCALING,
-    MASTER_CURVE,
-    LOCUS,
-    RECORDS,
+    OnDemand("master_curve", MasterCurveTables),
+    OnDemand("locus", LocusTables, folders=("cleavage",)),
+    OnDemand("records", RecordsTables, folders=("records",), also_for=("calibration",)),
     PUBLISHED,
     BOUNDARY_LAYERS,
-    ASSESSMENTS,
+    OnDemand("assessments", AssessmentTables, folders=("assessments/*",)),
     MATERIAL_FITS,
-    VOLUMETRIC,
-    CRITICAL_DISTANCES,
-    J_ESTIMATES,
-    TOUGHNESS_FITS,
-    MULTI_SPECIMEN,
+    OnDemand("volumetric", VolumetricTables),
+    OnDemand("critical_distances", CriticalDistanceTables),
+    OnDemand("j_estimates", JEstimateTables),
+    OnDemand("toughness_fits", ToughnessFitTables),
+    OnDemand("multi_specimen", MultiSpecimenTables),
 )
+
+
+def sections_for(tables: Collection[str]) -> tuple[StudySection, ...]:
+    """Every section, for a study with these top-level tables."""
+    return tuple(each.section(tables) if isinstance(each, OnDemand) else each for each in SECTIONS)

@@ -171,21 +171,20 @@ class ModelResult:
         from femnotch.files.results import read_process_zone, read_results
 
         path = self.folder / "results.h5"
-        if self.inputs is not None:
-            stored = read_results(path, ("history",)) if path.exists() else None
-            drives = stored.groups["history"].get("drive") if stored and stored.about.inputs == self.inputs else None
-            if drives is None or len(drives) != len(self.history["drive"]):
-                raise InputError(
-                    f"{path} no longer holds this result, since it has been deleted or a later solve has replaced it. "
-                    "Give each model an output folder of its own, or take its process_zone() before the next is solved."
-                )
+        is_own = self.inputs is None or (path.exists() and read_results(path, ("about",)).about.inputs == self.inputs)
+        zone = read_process_zone(path) if is_own else None
+        if zone is None or (self.inputs is not None and len(zone.volume) != len(self.history["drive"])):
+            raise InputError(
+                f"{path} no longer holds this result, since it has been deleted or a later solve has replaced it. "
+                "Give each model an output folder of its own, or take its process_zone() before the next is solved."
+            )
         if self.locking_types:
             warn(
                 f"Model {self.plan.name}: {' and '.join(self.locking_types)} elements lock in plastic flow, so the "
                 "Weibull stress is too high: by some per cent at a blunt notch, and up to twofold at a crack. Mesh the "
                 "plastic zone with C3D20R."
             )
-        return read_process_zone(path)
+        return zone
 
 
 def choose_models(names: str | list[str], models: dict[str, ModelPlan]) -> list[ModelPlan]:

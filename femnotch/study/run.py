@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from femnotch import __version__
 from femnotch.arrays import Floats
@@ -15,15 +15,17 @@ from femnotch.execution.folder import PAGES, clear_old_results, other_models, so
 from femnotch.files.ledger import is_intact
 from femnotch.files.text import write_text
 from femnotch.report.style import plural
-from femnotch.sections.cleavage import CleavageResult, joined_result
 from femnotch.sections.rounds import LOADED_FURTHER
 from femnotch.sections.section import Run
 from femnotch.sections.stages import gather_summary, planned, run_sections, solve_models
 from femnotch.simulation import notch_results
 from femnotch.simulation.convergence import as_far_as, finer_plan, mesh_changes
 from femnotch.simulation.plan import ModelPlan, ModelResult
-from femnotch.study.assessments import AssessmentsResult
 from femnotch.study.schema import Study
+
+if TYPE_CHECKING:
+    from femnotch.sections.cleavage import CleavageResult
+    from femnotch.study.assessments import AssessmentsResult
 
 FORMAT = 1
 
@@ -49,11 +51,15 @@ class StudyResult:
     answers: list[str] = field(default_factory=list)
 
     @property
-    def cleavage(self) -> CleavageResult:
+    def cleavage(self) -> "CleavageResult":
+        from femnotch.sections.cleavage import joined_result
+
         return joined_result(self.run)
 
     @property
-    def assessments(self) -> AssessmentsResult:
+    def assessments(self) -> "AssessmentsResult":
+        from femnotch.study.assessments import AssessmentsResult
+
         return AssessmentsResult.of(self.run)
 
     @property

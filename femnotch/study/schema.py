@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from math import prod
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, create_model
 
@@ -20,13 +20,15 @@ from femnotch.inputs.toml import MAX_STUDY_BYTES, parse_toml
 from femnotch.inputs.validation import validate
 from femnotch.materials import Material
 from femnotch.sections import registry
-from femnotch.sections.cleavage import CleavagePlan, joined_plan
 from femnotch.sections.idle import unused_properties, warn_of_idle_sections
 from femnotch.sections.section import Planning, StudySection
 from femnotch.sections.stages import plan_sections
 from femnotch.simulation.convergence import finer_plan
 from femnotch.simulation.plan import ModelPlan
-from femnotch.study.assessments import AssessmentsPlan
+
+if TYPE_CHECKING:
+    from femnotch.sections.cleavage import CleavagePlan
+    from femnotch.study.assessments import AssessmentsPlan
 
 FORMAT = 1
 
@@ -46,7 +48,7 @@ class GeneralKeys(Section):
 
 
 @cache
-def study_keys(sections: tuple[StudySection, ...]) -> type[GeneralKeys]:
+def study_keys(sections: tuple[StudySection | registry.OnDemand, ...]) -> type[GeneralKeys]:
     """The keys of a whole study file: the general ones, and the tables of each section."""
     # Reversed, since pydantic checks the fields of the last base first.
     tables: list[Any] = [section.keys for section in reversed(sections) if section.keys]
@@ -88,11 +90,15 @@ class Study:
         return frozenset(name for name, plan in self.planning.stated.items() if plan.until)
 
     @property
-    def cleavage(self) -> CleavagePlan:
+    def cleavage(self) -> "CleavagePlan":
+        from femnotch.sections.cleavage import joined_plan
+
         return joined_plan(self.planning)
 
     @property
-    def assessments(self) -> AssessmentsPlan:
+    def assessments(self) -> "AssessmentsPlan":
+        from femnotch.study.assessments import AssessmentsPlan
+
         return AssessmentsPlan.of(self.planning)
 
     def unused_notes(self) -> list[str]:
@@ -106,7 +112,6 @@ class Study:
 def read_study(file: str | Path) -> Study:
     """Read and check a study file and every file that it names."""
     file, warnings, readings, files = Path(file), list[str](), list[str](), dict[str, str]()
-    sections = registry.SECTIONS
     with collect_files(files), collect_warnings(warnings):
         text = read_text(file, MAX_STUDY_BYTES)
     with (
@@ -120,8 +125,9 @@ def read_study(file: str | Path) -> Study:
         if isinstance(version := table.get("format"), int) and version > FORMAT:
             raise InputError(f"format {version} is newer than this femnotch reads ({FORMAT}). Upgrade femnotch.")
         keys = validate(
-            _checking_only(study_keys(sections), frozenset(key.lower() for key in table)), table, file.parent
+            _checking_only(study_keys(registry.SECTIONS), frozenset(key.lower() for key in table)), table, file.parent
         )
+        sections = registry.sections_for(keys.model_fields_set)
         materials = {}
         for name, material in keys.materials.items():
             with located(f"materials.{name}"), collect_warnings(warnings, f"Material {name}"):
@@ -141,9 +147,11 @@ def read_study(file: str | Path) -> Study:
 @cache
 def _checking_only(keys: type[GeneralKeys], given: frozenset[str]) -> type[GeneralKeys]:
     """The keys with no checks for the tables that a file leaves out; building those takes a tenth of a second."""
-    fields = keys.model_fields.items()
-    absent: dict[str, Any] = {key: (Any, field.get_default(call_default_factory=True)) for key, field in fields}
-    return create_model("StudyKeys", __base__=keys, **{key: absent[key] for key in absent.keys() - given})
+    absent: dict[str, Any] = {}
+    for key in keys.model_fields.keys() - given:
+        field: Any = keys.model_fields[key]
+        absent[key] = Any, field.default_factory() if field.default_factory else field.default
+    return create_model("StudyKeys", __base__=keys, **absent)
 
 
 def _plan_models(

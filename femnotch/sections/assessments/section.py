@@ -74,7 +74,6 @@ SECTION = StudySection(
     _run,
     after=("volumetric",),
     quotes_models=True,
-    folders=("assessments/*",),
     uses=_uses,
     properties_used=lambda plan, planning: properties_used(requests_of(plan)),
 )

@@ -13,7 +13,6 @@ SECTION = StudySection(
     plan_calibration,
     run_calibration,
     after=("master_curve",),
-    folders=("cleavage",),
     rounds=load_for_calibration,
     idle_keys=idle_keys,
 )

@@ -11,7 +11,6 @@ SECTION = StudySection(
     plan_locus,
     run_locus,
     after=("master_curve", "calibration"),
-    folders=("cleavage",),
     idle_keys=idle_keys,
     properties_used=properties_used,
 )

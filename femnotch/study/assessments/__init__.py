@@ -66,7 +66,7 @@ class AssessmentsPlan:
 
 
 _NAMES = [each.name for each in fields(AssessmentsPlan)]
-_SECTIONS = [section for section in registry.SECTIONS if section.name in _NAMES]
+_SECTIONS = [section for section in registry.sections_for(_NAMES) if section.name in _NAMES]
 _CHAPTERS: dict[str, Callable[[str, Any], Chapter]] = {
     "volumetric": volumetric_chapter,
     "critical_distances": critical_distances_chapter,
