@@ -104,8 +104,7 @@ def _plan(specimen: Specimen, material: Material, keys: dict[str, Any]) -> Model
     check_meshable(specimen)
     if not isinstance(material, Material):
         raise InputError(f"material is a {type(material).__name__}. Give a femnotch.Material.")
-    with units_checked():
-        properties: dict[str, Any] = vars(material.for_solver()) | {"tensile_strength": material.tensile_strength}
+    properties: dict[str, Any] = vars(material.for_solver()) | {"tensile_strength": material.tensile_strength}
     for name, value in properties.items():
         if np.ndim(value):
             raise InputError(f"{name} must be one number for a model. Make a call for each value.")

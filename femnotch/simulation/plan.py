@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from femnotch.arrays import Floats
-from femnotch.errors import InputError, suggest, units_checked, warn
+from femnotch.errors import InputError, suggest, warn
 from femnotch.materials import Material
 from femnotch.specimens import BoundaryLayer, Senb
 from femnotch.specimens.base import HandbookSpecimen, Specimen
@@ -56,8 +56,7 @@ class ModelPlan:
 
     def for_solver(self) -> ModelPlan:
         """The plan with only what a solve may read, all of which is in the cache's key. The goal is given apart."""
-        with units_checked():
-            material = self.material.for_solver()
+        material = self.material.for_solver()
         return replace(self, name="", group="", material=material, until=None, mesh_convergence=False, sources={})
 
     @property

@@ -59,9 +59,9 @@ class Body:
 
     def evaluate(self, displacement: Floats, time: float, damping: float = 0.0) -> Trial:
         """The trial at a time of the ramp. `damping`, from 0 to 1, moves the tangent toward the secant."""
-        ramp, drive = self.ramp, self.ramp.drive(time)
+        ramp, drive, heating = self.ramp, self.ramp.drive(time), self.ramp.heating_at(time)
         sums = np.zeros((self.team.size, displacement.size))
-        extremes = [group.add_forces(displacement, ramp.heating_at(time), damping, sums) for group in self.groups]
+        extremes = [group.add_forces(displacement, heating, damping, sums) for group in self.groups]
         self.inverted = next((each.inverted for each in extremes if each.inverted is not None), None)
         forces, loads = sums.sum(axis=0), self.loads.copy()
         resistance = sum(term.add_forces(displacement, drive, forces, loads) for term in self.terms)

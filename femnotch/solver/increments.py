@@ -57,11 +57,16 @@ class Start:
     first_size: float  # of the first increment; infinite if the body never yields
 
 
+def first_increment(problem: Problem, elastic: State) -> float:
+    """A time just past first yield, by an elastic state that grows with its time. Infinite if nothing yields."""
+    first, wide = yield_times(problem, elastic)
+    return min(2 * first, wide / 3)
+
+
 def unloaded(analysis: Analysis, problem: Problem, tolerance: float) -> Start:
     """The start of proportional loading. `problem` may differ from the analysis's own in how its materials yield."""
     elastic = analysis.elastic
-    first, wide = yield_times(problem, elastic)
-    size = min(2 * first, wide / 3)
+    size = first_increment(problem, elastic)
     body, displacement, force = Body(problem, analysis.team), analysis.offset, 0.0
     if displacement.any():
         tight = (tolerance if math.isfinite(size) else ELASTIC_TOLERANCE) / 10

@@ -9,9 +9,9 @@ import numpy as np
 from femnotch.arrays import Floats, Values
 from femnotch.errors import InputError, warn
 from femnotch.problem import Constraint, Fixture, Force, Problem
-from femnotch.solver.analysis import Analysis, yield_times
+from femnotch.solver.analysis import Analysis
 from femnotch.solver.body import Body
-from femnotch.solver.increments import Control, Start, Stepper, unloaded
+from femnotch.solver.increments import Control, Start, Stepper, first_increment, unloaded
 from femnotch.solver.laws import law_of
 from femnotch.solver.newton import external_work
 from femnotch.solver.ramp import Ramp
@@ -184,8 +184,7 @@ def _start(analysis: Analysis, step: LoadStep, earlier: Body | None, state: Stat
     if body.ramp.heating:
         before, after = body.ramp.heating
         elastic.ramp = Ramp(heating=(0 * before, after - before))
-    first, wide = yield_times(problem, analysis.commit(elastic, elastic.evaluate(velocity, 1.0)))
-    size = min(2 * first, wide / 3)
+    size = first_increment(problem, analysis.commit(elastic, elastic.evaluate(velocity, 1.0)))
     if math.isfinite(body.first_yield):
         size = min(size, 0.5)
     return Start(body, displacement, force, velocity, None, size)
